@@ -1,0 +1,3 @@
+from ownfunds.cli import main
+
+main()

@@ -1,0 +1,68 @@
+"""What the public functions share: finding the study, and the engine that it describes."""
+
+import logging
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from importlib.resources import files
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from ownfunds.data_contracts.faults import refuse
+from ownfunds.model.settings import SettingError
+
+if TYPE_CHECKING:
+    from ownfunds.data_contracts.inputs import Inputs
+    from ownfunds.data_contracts.study import Study
+    from ownfunds.model.engine import Engine
+
+#: A study file or its folder; None for the built-in example.
+StudyPath: TypeAlias = str | Path | None
+#: Study keys and the values that replace the file's, such as {"fund.tax_rate": 0.25}.
+Overrides: TypeAlias = Mapping[str, Any] | None
+
+EXAMPLE = Path(str(files("ownfunds"))) / "example"
+
+
+def study_path(study: StudyPath) -> Path:
+    return EXAMPLE if study is None else Path(study).resolve()
+
+
+def open_study(study: StudyPath, overrides: Overrides) -> "Study":
+    from ownfunds.data_contracts.study_file import read_study
+
+    return read_study(study_path(study), overrides).study
+
+
+def read_inputs(study: "Study") -> "Inputs":
+    """The checked inputs. Warnings about them are logged."""
+    from ownfunds.data_contracts.inputs import load_inputs
+
+    inputs = load_inputs(study.inputs, study.valuation_date, study.curve, study.fund)
+    for warning in inputs.warnings:
+        logging.getLogger("ownfunds.progress").warning("%s", warning)
+    return inputs
+
+
+def build_engine(study: "Study") -> "Engine":
+    """The study's engine, without control variates yet."""
+    from ownfunds.model.engine import Engine
+    from ownfunds.model.esg.economy import Economy
+
+    fund = read_inputs(study).fund
+    return Engine(fund, Economy.from_settings(study.esg), study.real_world.build(), study.seed)
+
+
+@contextmanager
+def settings_as_input(source: str = "The study") -> Iterator[None]:
+    """Report settings that the model cannot work with as bad input."""
+    try:
+        yield
+    except SettingError as error:
+        raise refuse(source, str(error)) from None
+
+
+def check_paths(paths: int, least: int = 2) -> None:
+    if paths < least or paths % 2:
+        raise refuse(
+            "--paths", f"paths come in antithetic pairs: give an even number, at least {least}."
+        )

@@ -1,0 +1,114 @@
+"""Values by full projection, today or at given points in a year; and designs of such points."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from ownfunds.api.common import (
+    Overrides,
+    StudyPath,
+    build_engine,
+    check_paths,
+    open_study,
+    settings_as_input,
+)
+from ownfunds.data_contracts.faults import refuse
+from ownfunds.data_contracts.points import read_points
+from ownfunds.data_contracts.reading.table import Table
+from ownfunds.model.arrays import Floats
+from ownfunds.model.engine import scaled_paths
+from ownfunds.model.esg.real_world import RealWorld
+from ownfunds.model.parallel import using_threads
+from ownfunds.model.proxy.design import fitting_design, validation_design
+from ownfunds.model.streams import Stream, point_ids
+from ownfunds.tasks.summaries import plain
+
+DesignKind = Literal["fitting", "validation", "real-world"]
+
+
+def value(
+    study: StudyPath = None,
+    *,
+    paths: int | None = None,
+    overrides: Overrides = None,
+    threads: int | None = None,
+) -> dict[str, Any]:
+    """Today's balance sheet: the JSON of `ownfunds value`."""
+    settings = open_study(study, overrides)
+    if paths is None:
+        paths = scaled_paths(settings.capital.today_paths, settings.budget)
+    check_paths(paths)
+    engine = build_engine(settings)
+    with using_threads(threads), settings_as_input():
+        today = engine.with_controls().today(paths)
+    size = {"years": settings.fund.years, "model_points": len(engine.fund.portfolio.model_points)}
+    return dict(plain({**vars(today), **size}))
+
+
+def value_at(
+    points: pd.DataFrame | str | Path,
+    study: StudyPath = None,
+    *,
+    paths: int | None = None,
+    overrides: Overrides = None,
+    threads: int | None = None,
+) -> pd.DataFrame:
+    """Own funds and best estimate in one year at each row of `points`, a table or a file.
+
+    A point's paths depend on the seed and its `scenario` alone, not on the other rows.
+    """
+    settings = open_study(study, overrides)
+    if paths is None:
+        paths = scaled_paths(settings.validation.paths, settings.budget)
+    check_paths(paths)
+    world = settings.real_world.build()
+    given = read_points(points, world.names)
+    _refuse_impossible(given.values, given.table, world)
+    engine = build_engine(settings)
+    with using_threads(threads), settings_as_input(given.table.label):
+        ids = point_ids(given.scenario)
+        estimates = engine.with_controls().in_one_year(given.values, paths, "value", ids)
+    return pd.DataFrame(
+        {
+            "scenario": given.scenario,
+            "nav": estimates.mean["nav"],
+            "nav_se": estimates.error["nav"],
+            "best_estimate": estimates.mean["best_estimate"],
+        }
+    )
+
+
+def design(
+    study: StudyPath = None, *, kind: DesignKind, count: int, overrides: Overrides = None
+) -> pd.DataFrame:
+    """`count` outer points: a `scenario` number and one column for each risk factor."""
+    settings = open_study(study, overrides)
+    if count < 1:
+        raise refuse("--count", "give at least one point.")
+    world = settings.real_world.build()
+    with settings_as_input():
+        if kind == "fitting":
+            fitting = replace(settings.fitting, points=count)
+            points = fitting_design(world, fitting, Stream(settings.seed, "fitting design"))
+        elif kind == "validation":
+            points = validation_design(world, count, Stream(settings.seed, "validation design"))
+        elif kind == "real-world":
+            points = world.draw(count, Stream(settings.seed, "real-world design"))
+        else:
+            raise refuse("--kind", "choose fitting, validation or real-world.")
+    columns = dict(zip(world.names, points.T, strict=True))
+    return pd.DataFrame({"scenario": np.arange(1, count + 1), **columns})
+
+
+def _refuse_impossible(values: Floats, table: Table, world: RealWorld) -> None:
+    """A relative change below -100%, or a move in rates that can only be a percentage."""
+    for name, law, column in zip(world.names, world.laws, values.T, strict=True):
+        relative = law.family == "lognormal"
+        wrong = column < -1 if relative else np.abs(column) > 0.25
+        cause = "a fall of more than 100%" if relative else "a move of more than 25 points"
+        for row, figure in zip(table.frame.index[wrong], column[wrong], strict=True):
+            table.faults.append(table.fault(f"{figure:g} is {cause}. Write decimals.", row, name))
+    table.raise_faults()

@@ -1,0 +1,109 @@
+"""What every command shares: its options, its output and its exit status."""
+
+import inspect
+import json
+import os
+import sys
+from collections.abc import Callable
+from contextlib import redirect_stdout
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ownfunds.commands.terminal import show, show_faults, showing_progress
+from ownfunds.data_contracts.faults import InputError
+
+BAD_INPUT, GATE_FAILED = 2, 3
+
+StudyArgument = Annotated[
+    Path | None,
+    typer.Argument(
+        help="A study file or its folder. Default: the built-in example.", show_default=False
+    ),
+]
+OutOption = Annotated[Path, typer.Option(help="The file to write: .csv, .parquet or .xlsx.")]
+
+
+@dataclass(frozen=True)
+class Options:
+    assignments: list[str]
+    threads: int | None
+    workspace: Path | None
+
+    @property
+    def overrides(self) -> dict[str, Any]:
+        from ownfunds.data_contracts.study_file import parse_overrides
+
+        return parse_overrides(self.assignments)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A command's result for scripts, and for people: text, or anything that Rich can print."""
+
+    data: dict[str, Any]
+    display: list[Any] = field(default_factory=list)
+    passed: bool = True
+
+
+def _shared(
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print one JSON object, and nothing else.")
+    ] = False,
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="Override a study key. Repeatable."),
+    ] = None,
+    threads: Annotated[int | None, typer.Option(min=1, help="Default: all cores.")] = None,
+    workspace: Annotated[
+        Path | None, typer.Option(help="Default: OWNFUNDS_HOME, or ./.ownfunds.")
+    ] = None,
+) -> None:
+    """Its parameters are added to every command."""
+
+
+def command(function: Callable[..., Outcome]) -> Callable[..., None]:
+    """Turn `function(options, ...)` into a Typer command with the shared options."""
+
+    def run(
+        as_json: bool,
+        assignments: list[str] | None,
+        threads: int | None,
+        workspace: Path | None,
+        **own: Any,
+    ) -> None:
+        try:
+            with redirect_stdout(sys.stderr), showing_progress():
+                outcome = function(Options(assignments or [], threads, workspace), **own)
+        except InputError as error:
+            show_faults(error.faults)
+            faults = [asdict(fault) for fault in error.faults]
+            _finish(as_json, Outcome({"error": "bad input", "faults": faults}), BAD_INPUT)
+        except Exception as error:
+            if os.environ.get("OWNFUNDS_DEBUG"):
+                raise
+            message = f"{type(error).__name__}: {error}"
+            print(f"{message}\nSet OWNFUNDS_DEBUG=1 to see where.", file=sys.stderr)
+            _finish(as_json, Outcome({"error": message}), 1)
+        else:
+            _finish(as_json, outcome, 0 if outcome.passed else GATE_FAILED)
+
+    parameters = [*inspect.signature(function).parameters.values()][1:]
+    parameters += inspect.signature(_shared).parameters.values()
+    keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
+    run.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    run.__name__, run.__doc__ = function.__name__, function.__doc__
+    return run
+
+
+def _finish(as_json: bool, outcome: Outcome, status: int) -> None:
+    if as_json:
+        from ownfunds.tasks.summaries import plain
+
+        print(json.dumps(plain(outcome.data), indent=2))
+    else:
+        show(outcome.display)
+    raise typer.Exit(status)

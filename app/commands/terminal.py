@@ -1,0 +1,79 @@
+"""What people see in the terminal. Text is never read as markup, since users' names are in it."""
+
+import logging
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich.console import Console
+from rich.status import Status
+from rich.table import Table
+from rich.text import Text
+
+from ownfunds.data_contracts.faults import Fault
+
+
+def _console(stderr: bool = False) -> Console:
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+
+def show(items: Iterable[Any]) -> None:
+    console = _console()
+    for item in items:
+        console.print(item, soft_wrap=isinstance(item, str | Text))
+
+
+def show_faults(faults: Sequence[Fault]) -> None:
+    count = "1 fault" if len(faults) == 1 else f"{len(faults)} faults"
+    print(*faults, f"{count} in the input. Nothing was computed.", sep="\n", file=sys.stderr)
+
+
+def verdict(passed: bool, text: str) -> Text:
+    word = ("PASSED", "bold green") if passed else ("FAILED", "bold red")
+    return Text.assemble(word, f"  {text}")
+
+
+def table(rows: Iterable[Sequence[str]], header: Sequence[str] = (), left: int = 1) -> Table:
+    """A plain table, whose columns after the first `left` are figures."""
+    grid = Table(*header, box=None, show_header=bool(header), padding=(0, 2))
+    for row in rows:
+        grid.add_row(*row)
+    for position, column in enumerate(grid.columns):
+        column.justify, column.overflow = "left" if position < left else "right", "fold"
+    return grid
+
+
+def money(amount: float | None, scale: float) -> str:
+    """In whole units, or with decimals when `scale`, the largest amount around, is small."""
+    return "n/a" if amount is None else f"{amount:,.{0 if abs(scale) >= 1e5 else 4}f}"
+
+
+class _Progress(logging.Handler):
+    def __init__(self, console: Console, status: Status) -> None:
+        super().__init__()
+        self.console, self.status = console, status
+
+    def emit(self, record: logging.LogRecord) -> None:
+        message = record.getMessage()
+        if getattr(record, "stage", None) == "started":
+            self.status.update(Text(message))
+        elif record.levelno >= logging.WARNING:
+            self.console.print(f"Warning: {message}", style="yellow", soft_wrap=True)
+        else:
+            self.console.print(f"  {message}", style="dim", soft_wrap=True)
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    """Show the `ownfunds.progress` log on standard error, with a spinner for the current step."""
+    console, log = _console(stderr=True), logging.getLogger("ownfunds.progress")
+    with console.status("") as status:
+        handler = _Progress(console, status)
+        log.addHandler(handler)
+        log.setLevel(logging.INFO)
+        log.propagate = False
+        try:
+            yield
+        finally:
+            log.removeHandler(handler)

@@ -1,0 +1,67 @@
+"""The tables of bonds and of other assets."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from ownfunds.data_contracts.expectations import run_suite
+from ownfunds.data_contracts.reading.source import Source
+from ownfunds.data_contracts.reading.table import Column, Table, read_table
+from ownfunds.model.alm.portfolio import ISSUERS, Bonds, Holdings
+
+BOND_COLUMNS = (
+    Column("id", "text", default=""),
+    Column("nominal"),
+    Column("coupon_rate"),
+    Column("maturity", "years"),
+    Column("market_value"),
+    Column("book_value"),
+    Column("issuer", "word", default="sovereign", spellings={name: name for name in ISSUERS}),
+    Column("rating", "text", default=""),
+)
+ASSET_COLUMNS = (
+    Column("class", "word", spellings={name: name for name in ("equity", "property", "cash")}),
+    Column("market_value"),
+    Column("book_value"),
+    Column("equity_type", default=1.0),
+)
+
+
+def read_bonds(source: Source, today: date) -> Table:
+    table = read_table(source, BOND_COLUMNS, today)
+    frame = table.frame
+    nominal = frame["nominal"].where(frame["nominal"] > 0)
+    derived = {
+        "id": frame["id"].replace("", None),
+        "price": frame["market_value"].where(frame["market_value"] > 0) / nominal,
+        "book_price": frame["book_value"].where(frame["book_value"] > 0) / nominal,
+    }
+    run_suite("bonds", table, frame.assign(**derived))
+    return table
+
+
+def to_bonds(frame: pd.DataFrame) -> Bonds:
+    amounts = ("nominal", "coupon_rate", "maturity", "market_value", "book_value")
+    return Bonds(
+        issuer=frame["issuer"].map(ISSUERS.index).to_numpy(dtype=np.int64),
+        rating=frame["rating"].to_numpy(dtype=str),
+        **{name: frame[name].to_numpy(dtype=float) for name in amounts},
+    )
+
+
+def read_assets(source: Source) -> Table:
+    table = read_table(source, ASSET_COLUMNS)
+    frame = table.frame
+    difference = (frame["book_value"] - frame["market_value"]).abs().where(frame["class"] == "cash")
+    run_suite("assets", table, frame.assign(cash_difference=difference))
+    return table
+
+
+def to_holdings(frame: pd.DataFrame) -> Holdings:
+    return Holdings(
+        kind=frame["class"].to_numpy(dtype=str),
+        market_value=frame["market_value"].to_numpy(dtype=float),
+        book_value=frame["book_value"].to_numpy(dtype=float),
+        equity_type=frame["equity_type"].to_numpy(dtype=np.int64),
+    )

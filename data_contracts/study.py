@@ -1,0 +1,85 @@
+"""The study file's schema. Each section's keys are declared beside the code that uses them."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+from ownfunds.model.alm.rules import FundRules
+from ownfunds.model.capital.scr import CapitalSettings
+from ownfunds.model.esg.economy import EsgSettings
+from ownfunds.model.esg.real_world import RealWorldSettings
+from ownfunds.model.proxy.design import FittingSettings
+from ownfunds.model.proxy.polynomial import LeastSquares
+from ownfunds.model.proxy.validation import ValidationSettings
+from ownfunds.model.settings import setting
+
+#: A name is part of file names and of `NAME@ALIAS`, so it is kept plain.
+NAME_PUNCTUATION = "-_. "
+
+
+@dataclass(frozen=True)
+class InputFiles:
+    """Each is `path` or `path#sheet`. `read_study` makes the paths absolute."""
+
+    model_points: str
+    bonds: str
+    assets: str
+    lapses: str
+    curve: str
+    mortality_male: str
+    mortality_female: str
+
+    def given(self) -> dict[str, str]:
+        return {key: source for key, source in vars(self).items() if source is not None}
+
+
+@dataclass(frozen=True)
+class CurveSettings:
+    va: bool = setting(False, "Use an EIOPA workbook's curve with the volatility adjustment.")
+    country: str = setting("Euro", "The column to read in an EIOPA workbook.")
+    ufr: float = setting(0.033, "Ultimate forward rate, for a table of rates.", ge=0, le=0.15)
+    alpha: float | None = setting(
+        None, "Smith-Wilson's speed of convergence. Default: found by EIOPA's rule.", ge=0.01, le=1
+    )
+    convergence_point: float | None = setting(
+        None, "Default: 40 years after the last maturity, and at least 60.", ge=2, le=300
+    )
+
+
+class Study(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+    )
+
+    name: str = Field(description="Also the name of the registered proxy.", max_length=80)
+    valuation_date: date = Field(description="The date of the balance sheet.")
+    description: str = Field("", description="Shown at the top of the report.")
+    seed: int = Field(1, description="Of every random stream.")
+    budget: float = Field(
+        1.0, description="Scales all inner paths: 0.25 for a look, 4 for a year end.", gt=0, le=1000
+    )
+    inputs: InputFiles
+    curve: CurveSettings = CurveSettings()
+    fund: FundRules = FundRules()
+    esg: EsgSettings = EsgSettings()
+    real_world: RealWorldSettings = RealWorldSettings()
+    fitting: FittingSettings = FittingSettings()
+    proxy: LeastSquares = LeastSquares()
+    validation: ValidationSettings = ValidationSettings()
+    capital: CapitalSettings = CapitalSettings()
+
+    @field_validator("name")
+    @classmethod
+    def _is_plain(cls, name: str) -> str:
+        return plain_name(name)
+
+
+def plain_name(name: str) -> str:
+    """`name`, if it can safely name a proxy."""
+    allowed = all(letter.isalnum() or letter in NAME_PUNCTUATION for letter in name)
+    if not (allowed and name[:1].isalnum() and name[-1:].isalnum() and ".." not in name):
+        raise ValueError(
+            "use letters and digits, with only dashes, underscores, dots or spaces between them."
+        )
+    return name

@@ -1,0 +1,49 @@
+"""The study's keys as a flat list, for suggestions, the commented example and the reference."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import MISSING, dataclass, fields, is_dataclass
+from typing import Any, Literal, get_args, get_origin
+
+from ownfunds.data_contracts.study import Study
+
+
+@dataclass(frozen=True)
+class Key:
+    #: Dotted, such as `fund.tax_rate`.
+    name: str
+    description: str
+    required: bool
+    default: Any
+    choices: tuple[str, ...] = ()
+
+    @property
+    def help(self) -> str:
+        choices = f" One of: {', '.join(self.choices)}." if self.choices else ""
+        return self.description + choices
+
+
+def study_keys() -> Iterator[Key]:
+    for name, field in Study.model_fields.items():
+        if is_dataclass(field.annotation):
+            yield from _section_keys(name, field.annotation)
+        else:
+            yield Key(name, field.description or "", field.is_required(), field.default)
+
+
+def _section_keys(section: str, kind: Any) -> Iterator[Key]:
+    for field in fields(kind):
+        name = f"{section}.{field.name}"
+        if is_dataclass(field.type):
+            yield from _section_keys(name, field.type)
+            continue
+        factory = field.default_factory
+        default = field.default if factory is MISSING else factory()
+        choices = get_args(field.type) if get_origin(field.type) is Literal else ()
+        description = field.metadata.get("description", "")
+        yield Key(name, description, default is MISSING, default, choices)
+
+
+def as_toml(value: Any) -> str:
+    """A default as the study file would write it."""
+    return json.dumps(value, ensure_ascii=False)

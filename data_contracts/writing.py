@@ -1,0 +1,76 @@
+"""Writing a table as CSV, Parquet or xlsx, piece by piece."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ownfunds.data_contracts.faults import refuse
+
+EXCEL_ROWS = 1_048_575
+
+
+def check_destination(path: Path, rows: int = 0) -> None:
+    """Refuse now what could not be written after the computing."""
+    if path.suffix.lower() not in _WRITERS:
+        raise refuse(path.name, "the extension must be .csv, .parquet or .xlsx.")
+    if path.is_dir() or not path.resolve().parent.is_dir():
+        raise refuse(str(path), "give a file in a folder that exists.")
+    if path.suffix.lower() == ".xlsx" and rows > EXCEL_ROWS:
+        raise refuse(path.name, f"{rows:,} rows do not fit on a sheet. Write .csv or .parquet.")
+
+
+def write_table(path: Path, pieces: Iterable[pd.DataFrame]) -> None:
+    check_destination(path)
+    with replacing(path) as draft:
+        _WRITERS[path.suffix.lower()](draft, pieces)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A draft that takes the place of `path` once it is whole, and is otherwise removed."""
+    draft = path.with_name(f".{path.stem}.{os.getpid()}{path.suffix}")
+    try:
+        yield draft
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _write_csv(path: Path, pieces: Iterable[pd.DataFrame]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        for number, piece in enumerate(pieces):
+            piece.to_csv(file, index=False, header=number == 0, lineterminator="\n")
+
+
+def _write_parquet(path: Path, pieces: Iterable[pd.DataFrame]) -> None:
+    tables = (pa.Table.from_pandas(piece, preserve_index=False) for piece in pieces)
+    first = next(tables)
+    with pq.ParquetWriter(path, first.schema) as writer:
+        writer.write_table(first)
+        for table in tables:
+            writer.write_table(table)
+
+
+def _write_xlsx(path: Path, pieces: Iterable[pd.DataFrame]) -> None:
+    from openpyxl import Workbook
+
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("ownfunds")
+    for number, piece in enumerate(pieces):
+        if number == 0:
+            sheet.append(list(piece.columns))
+        for row in piece.itertuples(index=False):
+            sheet.append(row)
+    book.save(path)
+
+
+_WRITERS: dict[str, Callable[[Path, Iterable[pd.DataFrame]], None]] = {
+    ".csv": _write_csv,
+    ".parquet": _write_parquet,
+    ".xlsx": _write_xlsx,
+}

@@ -1,0 +1,1 @@
+"""Prefect flows: wiring only, readable as the steps of the method."""

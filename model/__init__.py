@@ -1,0 +1,1 @@
+"""Numerics alone: no files, no Prefect, no MLflow."""

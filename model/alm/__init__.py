@@ -1,0 +1,1 @@
+"""The asset-liability projection of a French euro savings fund."""

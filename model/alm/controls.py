@@ -1,0 +1,52 @@
+"""Control-variate coefficients, learnt on a pilot run.
+
+The pilot has paths of its own, so the controlled values are unbiased, their standard errors are
+honest, and a point's value does not depend on which other points are valued with it.
+"""
+
+import numpy as np
+
+from ownfunds.model.alm.fund import Fund
+from ownfunds.model.alm.present_values import CONTROLS
+from ownfunds.model.alm.valuation import CONTROLLED, OuterPoints, Piece, Sampler, cut, pair_means
+from ownfunds.model.arrays import Floats
+from ownfunds.model.esg.scenarios import ScenarioSource
+from ownfunds.model.parallel import ordered_map
+from ownfunds.model.streams import Stream
+
+#: Shrinks the coefficients of controls that are nearly the same, relative to their variance.
+RIDGE = 1e-6
+
+
+def learn_controls(
+    fund: Fund, source: ScenarioSource, points: OuterPoints, paths: int, stream: Stream
+) -> Floats:
+    """Coefficients (CONTROLLED, CONTROLS) from `paths` paths at each point; at least 4.
+
+    They regress each pair's departure from its point's mean on that of its controls.
+    """
+    sampler = Sampler(fund, source, points, stream)
+
+    def cross_products(piece: Piece) -> Floats:
+        blocks = [
+            pair_means(np.vstack([controls, values[: len(CONTROLLED)]]))
+            for values, controls in sampler.blocks(piece)
+        ]
+        count = (piece.rows.stop - piece.rows.start) * len(piece.pairs)
+        sample = np.hstack(blocks)[:, :count].reshape(len(blocks[0]), -1, len(piece.pairs))
+        centred = (sample - sample.mean(axis=2, keepdims=True)).reshape(len(sample), -1)
+        products: Floats = centred @ centred.T
+        return products
+
+    total = np.zeros((CONTROLS + len(CONTROLLED),) * 2)
+    for products in ordered_map(cross_products, cut(len(points.ids), paths // 2)):
+        total += products
+    size = np.sqrt(np.diag(total)[:CONTROLS])
+    used = np.flatnonzero(size > 1e-9 * fund.assets)  # the others are zero but for rounding
+    gram = total[np.ix_(used, used)] / np.outer(size[used], size[used])
+    solution = np.linalg.solve(
+        gram + RIDGE * np.eye(len(used)), total[used, CONTROLS:] / size[used, None]
+    )
+    coefficients = np.zeros((len(CONTROLLED), CONTROLS))
+    coefficients[:, used] = solution.T / size[used]
+    return coefficients

@@ -1,0 +1,80 @@
+"""The end of step 4: interest, bonuses and premiums reach the reserves."""
+
+from ownfunds.model.alm.fund import Plan
+from ownfunds.model.alm.state import TINY, State
+from ownfunds.model.arrays import Record
+from ownfunds.model.compiled import LANES, inline, step
+
+
+@step
+def credit_policies(state: State, year: Record, plan: Plan, date: int, split: bool) -> None:
+    """Spread what the PPB releases, and take the social levies from the interest.
+
+    Every policy closes the same share of the gap between its guarantee and the target. Anything
+    beyond the target goes to all alike, or is paid out at once if no policy is left.
+    """
+    books, rules = state.books[0], plan.rules[0]
+    for i in range(LANES):
+        towards_target = min(year.released[i], year.wanted[i])
+        year.target_reached[i] = towards_target / max(year.wanted[i], TINY)
+        extra = year.released[i] - towards_target
+        paid_out = 0.0 if year.staying[i] > TINY else extra
+        year.extra_rate[i] = (extra - paid_out) / max(year.staying[i], TINY)
+        year.benefits[i] += paid_out
+        books.cash[i] -= paid_out
+        year.levies[i] = books.reserves[i] = books.credited_rate[i] = 0.0
+    for index in range(len(plan.tariffs)):
+        tariff, group = plan.tariffs[index], state.groups[index]
+        _set_credited_rate(group, tariff.guaranteed_rate, books, year, rules)
+        for row in range(tariff.first, tariff.end):
+            point, known = state.points[row], plan.schedule[date, row]
+            if split:
+                _credit_guaranteed(point, known, year, tariff.guaranteed_rate, rules.social_levies)
+            for i in range(LANES):
+                point.reserve[i] *= group.growth[i]
+            if known.premium > 0 or known.new_reserve > 0:
+                _invest_premiums(point, known)
+    for i in range(LANES):
+        books.cash[i] -= year.levies[i]
+        books.credited_rate[i] /= max(year.staying[i], TINY)
+
+
+@inline
+def _levy(rate: float, social_levies: float) -> float:
+    return social_levies * max(rate, 0.0)
+
+
+@step
+def _set_credited_rate(
+    group: Record, guarantee: float, books: Record, year: Record, rules: Record
+) -> None:
+    spread, social_levies = rules.target_rate_spread, rules.social_levies
+    for i in range(LANES):
+        gap = max(books.expected_rate[i] + spread - guarantee, 0.0)
+        rate = guarantee + year.target_reached[i] * gap + year.extra_rate[i]
+        levy = _levy(rate, social_levies)
+        group.credited_rate[i] = rate
+        group.growth[i] = 1.0 + rate - levy
+        group.reserve[i] = group.staying[i] * group.growth[i] + group.premiums[i]
+        year.levies[i] += group.staying[i] * levy
+        books.reserves[i] += group.reserve[i]
+        books.credited_rate[i] += group.staying[i] * rate
+
+
+@step
+def _credit_guaranteed(
+    point: Record, known: Record, year: Record, guarantee: float, social_levies: float
+) -> None:
+    levy, premium, new_reserve = _levy(guarantee, social_levies), known.premium, known.new_reserve
+    for i in range(LANES):
+        year.guaranteed_benefits[i] += point.guaranteed[i] * levy
+        paid_in = premium * point.policies[i] + new_reserve
+        point.guaranteed[i] = point.guaranteed[i] * (1.0 + guarantee - levy) + paid_in
+
+
+@step
+def _invest_premiums(point: Record, known: Record) -> None:
+    premium, new_reserve, new_policies = known.premium, known.new_reserve, known.new_policies
+    for i in range(LANES):
+        point.reserve[i] += premium * point.policies[i] + new_reserve
+        point.policies[i] += new_policies

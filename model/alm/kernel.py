@@ -1,0 +1,77 @@
+"""The one kernel: it advances a block of balance sheets along a block of scenarios."""
+
+from typing import NamedTuple
+
+from ownfunds.model.alm import closing, markets, present_values, profit_sharing
+from ownfunds.model.alm.crediting import credit_policies
+from ownfunds.model.alm.fund import Plan
+from ownfunds.model.alm.policies import move_policies
+from ownfunds.model.alm.rebalancing import rebalance
+from ownfunds.model.alm.state import State
+from ownfunds.model.arrays import Floats, Records
+from ownfunds.model.compiled import LANES, entry
+from ownfunds.model.esg.scenarios import Scenarios
+
+
+class Ledger(NamedTuple):
+    """Where the kernel writes, and the options that it runs with.
+
+    Options are tested outside the loops over paths, so one that is off costs nothing, and all of
+    them share one compilation.
+    """
+
+    #: An array of one `TOTALS` record, added to.
+    totals: Records
+    #: (CONTROLS, LANES), added to; or no rows, to skip them.
+    controls: Floats
+    #: One `ACCOUNTS` record for each year of the fund, to keep them; or one that each overwrites.
+    accounts: Records
+    #: Another run's accounts, whose discretionary benefits this one repeats; or none.
+    replay: Records
+    #: Whether to follow the guaranteed part of each reserve.
+    split: bool
+
+
+@entry
+def advance(state: State, plan: Plan, market: Scenarios, start: int, ledger: Ledger) -> None:
+    """Run the years of `market`, whose date 0 is `start` years after the valuation date."""
+    books, rules, totals = state.books[0], plan.rules[0], ledger.totals[0]
+    replaying, controlled = len(ledger.replay) > 0, len(ledger.controls) > 0
+    markets.price_bonds(state, ledger.accounts[0], market.prices[0], start, plan.terms[start])
+    for i in range(LANES):
+        totals.assets[i] = books.cash[i] + books.equity[i] + books.property[i] + books.bonds[i]
+
+    for t in range(len(market.terms) - 1):
+        date = start + t
+        year = ledger.accounts[date % len(ledger.accounts)]
+        markets.open_year(books, year)
+        if controlled:
+            present_values.read_signals(totals, books, year)
+
+        markets.earn_on_cash(books, year, market, t)
+        markets.earn_on_indices(books, year, rules, market, t)
+        markets.earn_on_bonds(state, year, plan, market, t, date)
+        markets.update_expectations(books, year, rules, market, t)
+        move_policies(state, year, plan, date, ledger.split)
+        rebalance(state, year, plan, market.prices[t + 1], date + 1)
+        if replaying:
+            profit_sharing.replay_profit_share(year, ledger.replay[date])
+        else:
+            profit_sharing.decide_profit_share(state, year, plan)
+        profit_sharing.age_ppb(books, year)
+        credit_policies(state, year, plan, date, ledger.split)
+        closing.find_result(year)
+        if date + 1 < rules.years:
+            closing.pay_tax_and_dividend(books, year, rules.tax_rate)
+        else:
+            if replaying:
+                closing.replay_final_bonus(year, ledger.replay[date])
+            else:
+                closing.decide_final_bonus(books, year)
+            closing.wind_up(state, year, rules.tax_rate, ledger.split)
+
+        present_values.discount_flows(totals, year, market.deflator[t + 1])
+        if controlled:
+            present_values.add_controls(
+                ledger.controls, totals, year, market, t, rules.reference_term
+            )

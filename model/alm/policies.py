@@ -1,0 +1,117 @@
+"""Step 2 of the year: deaths, lapses, maturities, premiums, guaranteed interest and expenses."""
+
+from ownfunds.model.alm.fund import Plan
+from ownfunds.model.alm.state import State
+from ownfunds.model.arrays import Record
+from ownfunds.model.compiled import LANES, inline, step
+
+
+@step
+def move_policies(state: State, year: Record, plan: Plan, date: int, split: bool) -> None:
+    """Policies that leave are paid their reserve with its guaranteed interest.
+
+    Those that stay keep their opening reserve until `credit_policies`. With `split`, the
+    guaranteed part of each reserve and of the benefits is followed too.
+    """
+    books, rules = state.books[0], plan.rules[0]
+    _open_accounts(books, year, rules)
+    for index in range(len(plan.tariffs)):
+        tariff, group = plan.tariffs[index], state.groups[index]
+        _set_dynamic_lapses(group, books, rules)
+        for row in range(tariff.first, tariff.end):
+            point, known = state.points[row], plan.schedule[date, row]
+            if split:
+                _decrement_guaranteed(point, known, group, books, year, tariff.guaranteed_rate)
+            _decrement(point, known, group, books)
+            if known.premium > 0 or known.new_reserve > 0:
+                _collect_premiums(point, known, group, books)
+        _account_for_group(group, tariff, books, year, rules.target_rate_spread)
+    for i in range(LANES):
+        books.cash[i] += year.premiums[i] - year.benefits[i] - year.expenses[i]
+
+
+@inline
+def dynamic_lapse_rate(gap: float, rules: Record) -> float:
+    """The change in the lapse rate when the credited rate beats the expected one by `gap`."""
+    leaving = min(max((rules.beta - gap) * (1.0 / (rules.beta - rules.alpha)), 0.0), 1.0)
+    staying = min(max((gap - rules.gamma) * (1.0 / (rules.delta - rules.gamma)), 0.0), 1.0)
+    rate: float = rules.most * leaving + rules.least * staying
+    return rate
+
+
+@inline
+def _share_staying(
+    death: float, lapse: float, kept: float, group: Record, books: Record, i: int
+) -> float:
+    """Rates are probabilities, so once scaled and added they are held between 0 and 1."""
+    dying = min(death * books.mortality_factor[i], 1.0)
+    lapsing = min(max(lapse * books.lapse_factor[i] + group.dynamic_lapse[i], 0.0), 1.0)
+    share: float = (kept - kept * dying) * (1.0 - lapsing)
+    return share
+
+
+@step
+def _open_accounts(books: Record, year: Record, rules: Record) -> None:
+    per_policy, per_reserve = rules.expense_per_policy, rules.expense_rate
+    for i in range(LANES):
+        cost = per_policy * books.price_index[i] * books.policies[i]
+        year.expenses[i] = books.expense_factor[i] * (cost + per_reserve * books.reserves[i])
+        books.policies[i] = 0.0
+    for i in range(LANES):
+        year.premiums[i] = year.benefits[i] = year.guaranteed_benefits[i] = year.loadings[i] = 0.0
+        year.interest[i] = year.contractual_part[i] = year.staying[i] = year.wanted[i] = 0.0
+
+
+@step
+def _set_dynamic_lapses(group: Record, books: Record, rules: Record) -> None:
+    for i in range(LANES):
+        gap = group.credited_rate[i] - books.expected_rate[i]
+        group.dynamic_lapse[i] = dynamic_lapse_rate(gap, rules)
+        group.staying[i] = group.premiums[i] = 0.0
+
+
+@step
+def _decrement(point: Record, known: Record, group: Record, books: Record) -> None:
+    death, lapse, kept = known.death, known.lapse, known.kept
+    for i in range(LANES):
+        share = _share_staying(death, lapse, kept, group, books, i)
+        reserve, policies = point.reserve[i] * share, point.policies[i] * share
+        point.reserve[i], point.policies[i] = reserve, policies
+        group.staying[i] += reserve
+        books.policies[i] += policies
+
+
+@step
+def _decrement_guaranteed(
+    point: Record, known: Record, group: Record, books: Record, year: Record, guarantee: float
+) -> None:
+    death, lapse, kept = known.death, known.lapse, known.kept
+    for i in range(LANES):
+        share = _share_staying(death, lapse, kept, group, books, i)
+        year.guaranteed_benefits[i] += point.guaranteed[i] * (1.0 - share) * (1.0 + guarantee)
+        point.guaranteed[i] *= share
+
+
+@step
+def _collect_premiums(point: Record, known: Record, group: Record, books: Record) -> None:
+    premium, new_reserve, new_policies = known.premium, known.new_reserve, known.new_policies
+    for i in range(LANES):
+        group.premiums[i] += premium * point.policies[i] + new_reserve
+        books.policies[i] += new_policies
+
+
+@step
+def _account_for_group(
+    group: Record, tariff: Record, books: Record, year: Record, target_spread: float
+) -> None:
+    """The guarantee is net: the loading is credited on top of it, then charged."""
+    guarantee, loading, profit_share = tariff.guaranteed_rate, tariff.loading, tariff.profit_share
+    for i in range(LANES):
+        opening, staying = group.reserve[i], group.staying[i]
+        year.premiums[i] += group.premiums[i]
+        year.benefits[i] += (opening - staying) * (1.0 + guarantee)
+        year.loadings[i] += opening * loading
+        year.interest[i] += opening * (guarantee + loading)
+        year.contractual_part[i] += opening * profit_share
+        year.staying[i] += staying
+        year.wanted[i] += staying * max(books.expected_rate[i] + target_spread - guarantee, 0.0)

@@ -1,0 +1,85 @@
+"""What the insurer owes and owns, as typed columns. Money is in the inputs' unit."""
+
+from dataclasses import dataclass
+
+from ownfunds.model.alm.mortality import MortalityTable
+from ownfunds.model.arrays import Flags, Floats, Integers, Texts
+
+#: Issuer classes, in the order of `Bonds.issuer`'s codes.
+ISSUERS = ("sovereign", "corporate")
+
+
+@dataclass(frozen=True)
+class ModelPoints:
+    """Groups of like policies. Ages, seniorities and terms are in whole years."""
+
+    female: Flags
+    age: Integers
+    seniority: Integers
+    policies: Floats
+    #: The row's total mathematical reserve (provision mathématique).
+    reserve: Floats
+    #: The least rate credited, net of the loading (taux minimum garanti).
+    guaranteed_rate: Floats
+    #: The contract's share of the book yield, and its yearly charge on the reserve.
+    profit_share: Floats
+    loading: Floats
+    #: The row's total yearly premium, paid at each year end by the policies still in force.
+    premium: Floats
+    #: Years to maturity; 0 for a whole-life contract.
+    term: Integers
+    #: 0 if in force today. Otherwise the row is new business, written at the end of that year for
+    #: a single premium of `reserve`, and its age, seniority and term are as of then.
+    start: Integers
+
+    def __len__(self) -> int:
+        return len(self.age)
+
+
+@dataclass(frozen=True)
+class Bonds:
+    """Fixed-rate bonds with yearly coupons, one per line."""
+
+    nominal: Floats
+    coupon_rate: Floats
+    #: Years left, above zero and not necessarily whole.
+    maturity: Floats
+    #: With accrued interest.
+    market_value: Floats
+    book_value: Floats
+    #: Indices into `ISSUERS`.
+    issuer: Integers
+    #: As the file gives it; empty when unrated.
+    rating: Texts
+
+
+@dataclass(frozen=True)
+class Holdings:
+    """Equity, property and cash, one per line."""
+
+    #: "equity", "property" or "cash".
+    kind: Texts
+    market_value: Floats
+    book_value: Floats
+    #: 1 or 2, for the standard formula.
+    equity_type: Integers
+
+    def total(self, kind: str) -> tuple[float, float]:
+        """The market value and the book value of one class."""
+        lines = self.kind == kind
+        return float(self.market_value[lines].sum()), float(self.book_value[lines].sum())
+
+
+@dataclass(frozen=True)
+class Portfolio:
+    """Everything that the tables say about a fund."""
+
+    model_points: ModelPoints
+    bonds: Bonds
+    holdings: Holdings
+    #: Structural lapse rates at seniority 0, 1, 2...; the last holds from there on.
+    lapse_rates: Floats
+    mortality_male: MortalityTable
+    mortality_female: MortalityTable
+    #: The calendar year in which ages are counted: year of birth = this - age.
+    valuation_year: int

@@ -1,0 +1,93 @@
+"""One block of paths from today to the end: real-world years, an instant move, the run-off."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from ownfunds.model.alm.fund import Fund, Plan
+from ownfunds.model.alm.kernel import Ledger, advance
+from ownfunds.model.alm.present_values import CONTROLS, TOTALS
+from ownfunds.model.alm.state import ACCOUNTS, State
+from ownfunds.model.arrays import Floats, Records
+from ownfunds.model.compiled import LANES, zeros
+from ownfunds.model.esg.conditions import Conditions, Outlook
+from ownfunds.model.esg.scenarios import Scenarios, ScenarioSource
+from ownfunds.model.streams import Paths
+
+
+class Projector:
+    """Projects block after block in the same memory. Each thread has its own.
+
+    After `project`, `market` holds the run-off's scenarios, `controls` its control variates, and
+    `accounts` every year's accounts if `keep_accounts` is set.
+    """
+
+    def __init__(
+        self,
+        fund: Fund,
+        source: ScenarioSource,
+        plan: Plan,
+        horizon: int,
+        *,
+        split: bool = False,
+        keep_accounts: bool = False,
+    ) -> None:
+        self._source, self._plan, self._horizon, self._split = source, plan, horizon, split
+        self._opening = fund.opening_state()
+        self._today = Conditions.today(fund.curve, int(fund.terms[0]), LANES)
+        self._real_world = Scenarios.allocate(fund.terms[: horizon + 1])
+        self._totals = zeros(1, TOTALS)
+        self.state = State(*(zeros(part.shape, part.dtype) for part in self._opening))
+        self.market = Scenarios.allocate(fund.terms[horizon:])
+        self.controls: Floats = zeros((CONTROLS, LANES))
+        self.accounts: Records = zeros(fund.rules.years if keep_accounts else 1, ACCOUNTS)
+
+    def project(self, outlook: Outlook, paths: Paths, replay: Records | None = None) -> Records:
+        """The `TOTALS` of each path, at the horizon. The next call overwrites them.
+
+        `nav` includes the results of the real-world years, carried forward at the one-year rate.
+        `replay` is another run's `accounts`, whose discretionary benefits the run-off repeats.
+        """
+        for part, opening in zip(self.state, self._opening, strict=True):
+            np.copyto(part.view(np.float64), opening.view(np.float64))
+        carried = self._live_through(outlook.years) if self._horizon else 0.0
+        books = self.state.books[0]
+        books["equity"] *= outlook.start.equity
+        books["property"] *= outlook.start.property
+        self._assume(outlook.start)
+        self._source.fill(self.market, outlook.start, paths)
+        self.controls.fill(0.0)
+        totals = self._advance(self.market, self._horizon, self.controls, replay)
+        totals["nav"] += carried
+        return totals
+
+    def _live_through(self, years: tuple[Conditions, ...]) -> Floats:
+        """Run the real-world years, and return what their results have grown to."""
+        market, carried = self._real_world, np.zeros(LANES)
+        for date, (before, after) in enumerate(pairwise((self._today, *years))):
+            one_year = Scenarios._make(series[date : date + 2] for series in market)
+            for t, conditions in enumerate((before, after)):
+                count = one_year.terms[t] + 1
+                np.exp(conditions.log_discounts[:count], out=one_year.prices[t, :count])
+            one_year.equity[0] = one_year.property[0] = one_year.inflation[0] = 1.0
+            one_year.equity[1], one_year.property[1] = after.equity, after.property
+            one_year.inflation[1] = 1 + self._source.expected_inflation
+            self._assume(after)
+            dividend = self._advance(one_year, date, self.controls[:0], None)["nav"]
+            carried = carried / one_year.prices[0, 1] + dividend
+        return carried
+
+    def _assume(self, conditions: Conditions) -> None:
+        books = self.state.books[0]
+        books["lapse_factor"] = conditions.lapses
+        books["mortality_factor"] = conditions.mortality
+        books["expense_factor"] = conditions.expenses
+
+    def _advance(
+        self, market: Scenarios, start: int, controls: Floats, replay: Records | None
+    ) -> Records:
+        self._totals.view(np.float64).fill(0.0)
+        replayed = self.accounts[:0] if replay is None else replay
+        ledger = Ledger(self._totals, controls, self.accounts, replayed, self._split)
+        advance(self.state, self._plan, market, start, ledger)
+        return self._totals[0]

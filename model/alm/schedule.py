@@ -1,0 +1,67 @@
+"""What is known in advance of each model point in each year, looked up once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ownfunds.model.alm.portfolio import Portfolio
+from ownfunds.model.arrays import Floats, Records
+
+SCHEDULE = np.dtype(
+    [
+        ("death", np.float64),
+        ("lapse", np.float64),
+        ("kept", np.float64),  # the share that neither matures nor leaves in a mass lapse
+        ("premium", np.float64),  # per policy
+        ("new_reserve", np.float64),
+        ("new_policies", np.float64),
+    ]
+)
+
+
+@dataclass(frozen=True)
+class PolicyShock:
+    """A change in assumptions from the run-off's start: one number, or one per model point."""
+
+    #: Multipliers of the death and structural lapse rates, in every year.
+    mortality: Floats | float = 1.0
+    lapses: Floats | float = 1.0
+    #: Added to the first year's death rate.
+    catastrophe: Floats | float = 0.0
+    #: The share of policies that leaves in the first year, on top of other exits.
+    mass_lapse: Floats | float = 0.0
+
+
+def build_schedule(portfolio: Portfolio, years: int, horizon: int, shock: PolicyShock) -> Records:
+    """A (years, model points) table for a run-off that starts after `horizon` real-world years.
+
+    New business counts only if it is written by then.
+    """
+    points = portfolio.model_points
+    elapsed = np.arange(years)[:, None] - points.start
+    age = points.age + np.maximum(elapsed, 0)
+    birth_year = portfolio.valuation_year + points.start - points.age
+    death = np.where(
+        points.female,
+        portfolio.mortality_female.rates(age, birth_year),
+        portfolio.mortality_male.rates(age, birth_year),
+    )
+    if np.isnan(death).any():
+        rows = np.flatnonzero(np.isnan(death).any(axis=0)) + 1
+        raise ValueError(f"The mortality tables do not cover model points {rows.tolist()}.")
+    seniority = np.clip(points.seniority + elapsed, 0, len(portfolio.lapse_rates) - 1)
+    written = (elapsed == -1) & (points.start <= horizon)
+
+    table = np.zeros(death.shape, SCHEDULE)
+    table["death"] = death
+    table["lapse"] = portfolio.lapse_rates[seniority]
+    table["kept"] = (death < 1) & ((points.term == 0) | (elapsed + 1 < points.term))
+    np.divide(points.premium, points.policies, out=table["premium"], where=points.policies > 0)
+    table["new_reserve"] = written * points.reserve
+    table["new_policies"] = written * points.policies
+
+    table["death"][horizon:] *= shock.mortality
+    table["lapse"][horizon:] *= shock.lapses
+    table["death"][horizon] += shock.catastrophe
+    table["kept"][horizon] *= 1 - shock.mass_lapse
+    return table

@@ -1,0 +1,108 @@
+"""The balance sheet of one block of paths, as named records.
+
+Each field holds one number per path. Fields of a record sit at fixed offsets, so the compiler
+knows that they never overlap and vectorises the loops over them.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ownfunds.model.alm.rules import PPB_VINTAGES
+from ownfunds.model.arrays import Records
+from ownfunds.model.compiled import LANES
+
+#: Stands in for zero in a denominator whose numerator is then zero too.
+TINY = 1e-100
+
+
+def by_path(*names: str, **rows: int) -> np.dtype[Any]:
+    """A record with one number per path for each name, and several for each keyword."""
+    single = [(name, np.float64, (LANES,)) for name in names]
+    return np.dtype(single + [(name, np.float64, (n, LANES)) for name, n in rows.items()])
+
+
+BOOKS = by_path(
+    "cash",
+    "equity",  # at market value, like property and bonds
+    "equity_book",
+    "property",
+    "property_book",
+    "bonds",
+    "bonds_book",
+    "reserves",
+    "policies",
+    "ppb",  # the profit-sharing reserve: the sum of its vintages
+    "capitalisation",
+    "pre",
+    "tax_losses",  # carried forward
+    "price_index",
+    "expected_rate",
+    "credited_rate",  # last year's, averaged over reserves
+    "lapse_factor",
+    "mortality_factor",
+    "expense_factor",
+    vintages=PPB_VINTAGES,  # oldest first
+)
+
+#: The bonds of one issuer class that mature at one year end. `coupon` is their yearly coupon.
+RUNG = by_path("nominal", "coupon", "book")
+
+#: One issuer class's whole ladder. `kept` is the share that this year's sales leave.
+ISSUER = by_path("value", "book", "kept", "bought")
+
+#: One model point. `guaranteed` is what its reserve would be with no discretionary benefit.
+POINT = by_path("reserve", "policies", "guaranteed")
+
+#: The model points that share a guarantee, a loading and a profit share, and so a credited rate.
+GROUP = by_path("reserve", "credited_rate", "dynamic_lapse", "staying", "premiums", "growth")
+
+#: One year's accounts. Flows fall at the year's end.
+ACCOUNTS = by_path(
+    "opening_assets",  # at market value
+    "opening_reserves",
+    "policyholders_part",  # of the book assets, and so of the financial income
+    "annuity",  # working space for pricing
+    "par_rate",
+    "invested",  # what the target weights apply to
+    # Unexpected gains on the assets held through the year, discounted.
+    "cash_gain",
+    "bond_gain",
+    "equity_gain",
+    "property_gain",
+    "income",  # financial income, in the books
+    "premiums",
+    "benefits",
+    "guaranteed_benefits",
+    "expenses",
+    "loadings",
+    "interest",  # guaranteed interest, before loadings
+    "contractual_part",  # the reserves, each weighted by its profit share
+    "staying",  # opening reserves of the policies still in force
+    "book_yield",  # the financial result per unit of reserve
+    "wanted",  # what the target rate would cost beyond the guarantees
+    "owed",  # the least profit share that contracts and law allow
+    "gains_realised",
+    "allocated",  # to the PPB
+    "released",  # from the PPB to the policies
+    "unreleased",  # working space for the vintages
+    "target_reached",  # the share of `wanted` that is paid
+    "extra_rate",  # credited to all when the PPB releases more than is wanted
+    "final_bonus",
+    "levies",
+    "result",  # before tax
+    "tax",
+    "dividend",  # negative when the shareholder makes good a loss
+)
+
+
+class State(NamedTuple):
+    """Everything that one year hands to the next."""
+
+    #: An array of one record.
+    books: Records
+    issuers: Records
+    #: By issuer class and by year of maturity, counted from the valuation date.
+    ladder: Records
+    groups: Records
+    points: Records

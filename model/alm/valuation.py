@@ -1,0 +1,201 @@
+"""Monte Carlo values at many outer points, in memory that does not grow with the paths."""
+
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ownfunds.model.alm.fund import Fund
+from ownfunds.model.alm.projection import Projector
+from ownfunds.model.alm.schedule import PolicyShock
+from ownfunds.model.arrays import Floats, Integers
+from ownfunds.model.compiled import LANES, PAIRS, entry
+from ownfunds.model.esg.conditions import Conditions, Outlook
+from ownfunds.model.esg.risk_factors import apply_factors
+from ownfunds.model.esg.scenarios import ScenarioSource
+from ownfunds.model.parallel import ordered_map
+from ownfunds.model.settings import SettingError
+from ownfunds.model.streams import Paths, Stream
+
+#: What control variates apply to, in the order of the coefficients' rows.
+CONTROLLED = ("nav", "best_estimate", "tax")
+#: `leakage` is assets less all three, from the raw flows.
+QUANTITIES = (*CONTROLLED, "assets", "leakage")
+#: Antithetic pairs in one piece of work.
+PIECE = 16 * PAIRS
+
+
+class OuterPoints(Protocol):
+    """The situations in which the fund is valued."""
+
+    @property
+    def ids(self) -> Integers:
+        """What keys each point's paths. Points with the same id share their random numbers."""
+
+    @property
+    def horizon(self) -> int:
+        """Real-world years before the valuation."""
+
+    def outlook(self, fund: Fund, rows: slice) -> Outlook:
+        """How these points reach the horizon."""
+
+
+@dataclass(frozen=True)
+class Today:
+    """One outer point: the valuation date."""
+
+    ids: Integers = field(default_factory=lambda: np.zeros(1, dtype=np.int64))
+    horizon: int = 0
+
+    def outlook(self, fund: Fund, rows: slice) -> Outlook:
+        return Outlook((), Conditions.today(fund.curve, fund.reach, len(self.ids[rows])))
+
+
+@dataclass(frozen=True)
+class InOneYear:
+    """Outer points a year from now, given by risk factors shaped (points, factors)."""
+
+    names: tuple[str, ...]
+    values: Floats
+    ids: Integers
+    horizon: int = 1
+
+    @classmethod
+    def numbered(cls, names: tuple[str, ...], values: Floats) -> "InOneYear":
+        return cls(names, values, np.arange(1, len(values) + 1))
+
+    def outlook(self, fund: Fund, rows: slice) -> Outlook:
+        values = self.values[rows]
+        expected = Conditions.today(fund.curve, fund.reach, len(values)).a_year_later()
+        reached = apply_factors(expected, self.names, values, fund.curve)
+        return Outlook((reached,), reached.unmoved())
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """For each quantity, the mean at each outer point and its standard error (NaN for one pair)."""
+
+    mean: dict[str, Floats]
+    error: dict[str, Floats]
+    #: For each point, counting both halves of a pair.
+    paths: int
+
+
+class Piece(NamedTuple):
+    """Some pairs of some points: either all their pairs, or some of a single point's."""
+
+    rows: slice
+    pairs: range
+
+
+def cut(points: int, pairs: int) -> Iterator[Piece]:
+    """Pieces of work. How a point's pairs are cut does not depend on the other points."""
+    together = max(PIECE // pairs, 1)
+    for row in range(0, points, together):
+        for first in range(0, pairs, PIECE):
+            rows = slice(row, min(row + together, points))
+            yield Piece(rows, range(first, min(first + PIECE, pairs)))
+
+
+class Sampler:
+    """Projects the pieces of one valuation, from any thread."""
+
+    def __init__(
+        self,
+        fund: Fund,
+        source: ScenarioSource,
+        points: OuterPoints,
+        stream: Stream,
+        shock: PolicyShock | None = None,
+    ) -> None:
+        self._fund, self._source, self._points, self._stream = fund, source, points, stream
+        self._plan = fund.plan(points.horizon, shock or PolicyShock())
+        self._local = threading.local()
+
+    def blocks(self, piece: Piece) -> Iterator[tuple[Floats, Floats]]:
+        """Each block's raw quantities (QUANTITIES, LANES) and controls (CONTROLS, LANES).
+
+        Pairs come point by point. The last block is filled up by repeating the last pair.
+        """
+        if not hasattr(self._local, "projector"):
+            horizon = self._points.horizon
+            self._local.projector = Projector(self._fund, self._source, self._plan, horizon)
+        projector: Projector = self._local.projector
+        ids, outlook = self._points.ids[piece.rows], self._points.outlook(self._fund, piece.rows)
+        count = len(ids) * len(piece.pairs)
+        for first in range(0, count, PAIRS):
+            position = np.minimum(np.arange(first, first + PAIRS), count - 1)
+            row, pair = np.divmod(position, len(piece.pairs))
+            lanes = np.concatenate([row, row])
+            totals = projector.project(
+                Outlook(tuple(y.take(lanes) for y in outlook.years), outlook.start.take(lanes)),
+                Paths(self._stream, ids[row], pair + piece.pairs.start),
+            )
+            flows = [totals[name] for name in CONTROLLED]
+            yield (
+                np.array([*flows, totals["assets"], totals["assets"] - sum(flows)]),
+                projector.controls,
+            )
+
+    def sample(self, piece: Piece, coefficients: Floats | None) -> Floats:
+        """The mean of each antithetic pair, as (QUANTITIES, points, pairs)."""
+        means = []
+        for values, controls in self.blocks(piece):
+            if coefficients is not None:
+                _subtract_controls(values, controls, coefficients)
+            means.append(pair_means(values))
+        shape = (len(QUANTITIES), piece.rows.stop - piece.rows.start, len(piece.pairs))
+        return np.hstack(means)[:, : shape[1] * shape[2]].reshape(shape)
+
+
+def pair_means(values: Floats) -> Floats:
+    return (values[:, :PAIRS] + values[:, PAIRS:]) / 2
+
+
+def value(
+    fund: Fund,
+    source: ScenarioSource,
+    points: OuterPoints,
+    paths: int,
+    stream: Stream,
+    coefficients: Floats | None = None,
+    shock: PolicyShock | None = None,
+) -> Estimates:
+    """Value the fund at each point on `paths` paths, less the controls times `coefficients`."""
+    if paths < 2 or paths % 2:
+        raise SettingError(f"Paths come in antithetic pairs, so {paths} must be even and above 0.")
+    pairs, sampler = paths // 2, Sampler(fund, source, points, stream, shock)
+
+    def moments(piece: Piece) -> tuple[Piece, Floats, Floats]:
+        sample = sampler.sample(piece, coefficients)
+        centre = sample.mean(axis=2)
+        return piece, centre, ((sample - centre[..., None]) ** 2).sum(axis=2)
+
+    mean, squares = np.zeros((2, len(QUANTITIES), len(points.ids)))
+    for piece, centre, spread in ordered_map(moments, cut(len(points.ids), pairs)):
+        shift, weight = centre - mean[:, piece.rows], len(piece.pairs) / piece.pairs.stop
+        mean[:, piece.rows] += shift * weight
+        squares[:, piece.rows] += spread + shift**2 * piece.pairs.start * weight
+    if not np.isfinite(squares).all():
+        failed = points.ids[~np.isfinite(squares).all(axis=0)]
+        raise SettingError(
+            f"The projection overflowed at outer points {failed[:10].tolist()}. "
+            "Check the risk factors and the volatilities: rates are decimals."
+        )
+    error = np.sqrt(squares / (pairs * (pairs - 1))) if pairs > 1 else np.full_like(mean, np.nan)
+    return Estimates(
+        dict(zip(QUANTITIES, mean, strict=True)), dict(zip(QUANTITIES, error, strict=True)), paths
+    )
+
+
+@entry
+def _subtract_controls(values: Floats, controls: Floats, coefficients: Floats) -> None:
+    """A matrix product whose rounding, unlike BLAS's, is the same for a path in any position."""
+    for control in range(len(controls)):
+        source = controls[control]
+        for quantity in range(len(coefficients)):
+            target, coefficient = values[quantity], coefficients[quantity, control]
+            for i in range(LANES):
+                target[i] -= coefficient * source[i]

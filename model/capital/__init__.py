@@ -1,0 +1,1 @@
+"""From a proxy to the solvency capital requirement."""

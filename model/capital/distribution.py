@@ -1,0 +1,80 @@
+"""The real-world distribution of a proxy's own funds in one year."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ownfunds.model.arrays import Floats, Integers
+from ownfunds.model.esg.real_world import RealWorld
+from ownfunds.model.parallel import ordered_map
+from ownfunds.model.proxy.proxy import Proxy
+from ownfunds.model.streams import Stream
+
+#: The probability of the quantile that defines the SCR.
+LEVEL = 0.005
+#: Independently scrambled Sobol sets, whose spread gives the outer sampling error.
+REPLICATES = 16
+#: Every draw is kept below this probability. Above it they are thinned to about `BODY` draws.
+TAIL, BODY = 0.02, 16_384
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """Real-world draws in rising order of the proxy's value, thinned outside the low tail."""
+
+    points: Floats
+    values: Floats
+    #: The probability that each kept draw stands for. They sum to 1.
+    weights: Floats
+    quantile: float
+    quantile_se: float
+    draws: int
+    #: How many draws fell outside the proxy's domain. They count like any other.
+    outside: int
+
+    @property
+    def levels(self) -> Floats:
+        """The probability of a lower value than each draw's."""
+        return np.cumsum(self.weights) - self.weights / 2
+
+    def value_at(self, levels: Floats) -> Floats:
+        return np.interp(levels, self.levels, self.values)
+
+    def spread_over(self, low: float, high: float, count: int, taken: Integers) -> Integers:
+        """Up to `count` draws evenly spread between two probabilities, none of them in `taken`."""
+        free = np.setdiff1d(np.arange(len(self.values)), taken)
+        wanted = low + (high - low) * (np.arange(count) + 0.5) / count
+        nearest = np.minimum(np.searchsorted(self.levels[free], wanted), len(free) - 1)
+        rows: Integers = np.unique(free[nearest])
+        return rows
+
+
+def simulate(proxy: Proxy, world: RealWorld, draws: int, stream: Stream) -> Distribution:
+    values = np.empty((REPLICATES, draws // REPLICATES))
+    points = np.empty((*values.shape, len(world.names)))
+
+    def replicate(index: int) -> int:
+        points[index] = world.draw(values.shape[1], stream.child(str(index)))
+        values[index] = proxy.own_funds.predict(points[index])
+        return int((~proxy.domain.contains(points[index])).sum())
+
+    outside = sum(ordered_map(replicate, range(REPLICATES)))
+    return summarise(points.reshape(values.size, -1), values, outside)
+
+
+def summarise(points: Floats, values: Floats, outside: int) -> Distribution:
+    """From `values` shaped (independent replicates, draws), and their points in the same order."""
+    quantiles = np.quantile(values, LEVEL, axis=1, method="hazen")
+    pooled, count = values.ravel(), values.size
+    order, tail = np.argsort(pooled, kind="stable"), int(TAIL * count)
+    edges = np.unique(np.r_[0:tail, np.linspace(tail, count, BODY + 1).astype(np.int64)])
+    kept = order[(edges[:-1] + edges[1:]) // 2]
+    return Distribution(
+        points=points[kept],
+        values=pooled[kept],
+        weights=np.diff(edges) / count,
+        quantile=float(np.quantile(pooled, LEVEL, method="hazen")),
+        quantile_se=float(quantiles.std(ddof=1) / np.sqrt(len(quantiles))),
+        draws=count,
+        outside=outside,
+    )

@@ -1,0 +1,140 @@
+"""The SCR: own funds today, less the discounted 0.5% quantile of own funds in one year."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ownfunds.model.arrays import Floats, Integers
+from ownfunds.model.capital.distribution import LEVEL, Distribution
+from ownfunds.model.capital.metamodel import Metamodel, Residuals, fit_metamodel, normality_p_value
+from ownfunds.model.settings import setting
+from ownfunds.model.streams import Stream
+
+#: Where the metamodel's points go: from which probability, to which, and their share.
+STRATA = ((0.0, 0.002, 0.10), (0.002, 0.010, 0.50), (0.010, 0.05, 0.15), (0.05, 1.0, 0.25))
+#: The probabilities at which mu and log sigma have knots. Neither bends near the quantile.
+MEAN_KNOTS = (0.0003, 0.025, 0.3, 0.7, 0.99)
+DEVIATION_KNOTS = (0.001, 0.1, 0.99)
+#: The validation points near the quantile lie between these probabilities.
+NEAR_QUANTILE = (0.003, 0.007)
+#: The normality test fails below this p-value; points are then added, this many times at most.
+NORMALITY_LEVEL, REFINEMENTS = 0.01, 2
+BOOTSTRAPS = 100
+
+#: Values rows of the distribution by full projection: own funds and their standard errors.
+Valuer = Callable[[Integers], tuple[Floats, Floats]]
+
+
+@dataclass(frozen=True)
+class CapitalSettings:
+    today_paths: int = setting(200_000, "Paths for today's balance sheet, before `budget`.", ge=4)
+    draws: int = setting(2_097_152, "Real-world years for the quantile.", ge=65_536, le=2**24)
+    metamodel_points: int = setting(768, "Points that fit the metamodel.", ge=64, le=20_000)
+    metamodel_paths: int = setting(512, "Inner paths at each, before `budget`.", ge=4)
+
+
+@dataclass(frozen=True)
+class Correction:
+    """The metamodel, the evidence for it, and the quantile that it gives."""
+
+    metamodel: Metamodel
+    fitted_on: Residuals
+    tested_on: Residuals
+    #: Of a Kolmogorov-Smirnov test of the standardised residuals of `tested_on`.
+    normality: float
+    refinements: int
+    quantile: float
+    quantile_se: float
+
+    @property
+    def is_normal(self) -> bool:
+        return self.normality >= NORMALITY_LEVEL
+
+
+@dataclass(frozen=True)
+class Capital:
+    nav: float
+    nav_se: float
+    discount: float
+    distribution: Distribution
+    correction: Correction
+
+    @property
+    def scr_proxy(self) -> float:
+        return self.nav - self.discount * self.distribution.quantile
+
+    @property
+    def scr_metamodel(self) -> float:
+        return self.nav - self.discount * self.correction.quantile
+
+    @property
+    def scr(self) -> float:
+        """The larger of the two: a correction never lowers the capital."""
+        return max(self.scr_proxy, self.scr_metamodel)
+
+    @property
+    def error_parts(self) -> dict[str, float]:
+        """The independent sources of the SCR's standard error."""
+        return {
+            "today's value": self.nav_se,
+            "outer sampling": self.discount * self.distribution.quantile_se,
+            "correction": self.discount * self.correction.quantile_se,
+        }
+
+    @property
+    def scr_se(self) -> float:
+        return float(np.linalg.norm(list(self.error_parts.values())))
+
+    @property
+    def solvency_ratio(self) -> float:
+        return self.nav / self.scr if self.scr > 0 else float("nan")
+
+
+def near_quantile(distribution: Distribution, count: int) -> Integers:
+    """The rows of the distribution at which a proxy is validated near the quantile."""
+    return distribution.spread_over(*NEAR_QUANTILE, count, np.zeros(0, dtype=np.int64))
+
+
+def correct(
+    distribution: Distribution,
+    value: Valuer,
+    count: int,
+    tested_on: Residuals,
+    taken: Integers,
+    stream: Stream,
+) -> Correction:
+    """Fit the metamodel on about `count` real-world draws, stratified by the proxy's value.
+
+    `tested_on` never enters the fit, and nor do the rows `taken` that it may come from. While its
+    standardised residuals are not normal, points are added around the worst of them.
+    """
+
+    def residuals(low: float, high: float, share: float) -> Residuals:
+        nonlocal taken
+        rows = distribution.spread_over(low, high, round(share * count), taken)
+        taken = np.concatenate([taken, rows])
+        reference, error = value(rows)
+        return Residuals(distribution.values[rows], reference - distribution.values[rows], error)
+
+    first, *others = (residuals(*stratum) for stratum in STRATA)
+    sample = sum(others, first)
+    knots = [np.unique(distribution.value_at(np.array(k))) for k in (MEAN_KNOTS, DEVIATION_KNOTS)]
+    generator = stream.generator()
+    for refinements in range(REFINEMENTS + 1):
+        metamodel = fit_metamodel(sample, *knots)
+        refits = [fit_metamodel(sample.resample(generator), *knots) for _ in range(BOOTSTRAPS)]
+        normality = normality_p_value(metamodel, refits, tested_on, generator)
+        if normality >= NORMALITY_LEVEL or refinements == REFINEMENTS:
+            break
+        worst = tested_on.proxy[np.abs(metamodel.standardise(tested_on)).argmax()]
+        level = float(np.interp(worst, distribution.values, distribution.levels))
+        reach = max(min(level, 1 - level) / 2, 0.002)
+        sample += residuals(max(level - reach, 0.0), min(level + reach, 1.0), 0.125)
+
+    values, weights = distribution.values, distribution.weights
+    quantile = metamodel.quantile(values, weights, LEVEL)
+    # Only the differences between the refits matter, so every eighth draw will do.
+    coarse = weights[::8] / weights[::8].sum()
+    spread = float(np.std([refit.quantile(values[::8], coarse, LEVEL) for refit in refits], ddof=1))
+    return Correction(metamodel, sample, tested_on, normality, refinements, quantile, spread)

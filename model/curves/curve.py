@@ -1,0 +1,53 @@
+"""A risk-free curve, whose one primitive is the discount factor."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ownfunds.model.arrays import Floats
+
+#: The longest maturity that EIOPA publishes, in years.
+LONGEST_MATURITY = 150
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Discount factors at whole years from 0, log-linear between and with a flat last forward.
+
+    `last_liquid_point` and `alpha` tell how a market move carries into the extrapolated part.
+    """
+
+    log_discounts: Floats
+    last_liquid_point: float = 20.0
+    alpha: float = 0.1
+
+    @classmethod
+    def from_spot(
+        cls, rates: ArrayLike, last_liquid_point: float = 20.0, alpha: float = 0.1
+    ) -> "Curve":
+        """From annually compounded spot rates for 1, 2, 3... years."""
+        spot = np.asarray(rates, dtype=float)
+        logs = -np.arange(1, len(spot) + 1) * np.log1p(spot)
+        return cls(np.concatenate([[0.0], logs]), last_liquid_point, alpha)
+
+    def log_discount(self, years: ArrayLike) -> Floats:
+        times = np.asarray(years, dtype=float)
+        logs = self.log_discounts
+        last = len(logs) - 1
+        beyond = np.maximum(times - last, 0) * (logs[-1] - logs[-2])
+        result: Floats = np.interp(times, np.arange(last + 1), logs) + beyond
+        return result
+
+    def discount(self, years: ArrayLike) -> Floats:
+        return np.exp(self.log_discount(years))
+
+    def spot(self, years: ArrayLike) -> Floats:
+        """Annually compounded spot rates."""
+        intensity: Floats = -self.log_discount(years) / np.asarray(years, dtype=float)
+        return np.expm1(intensity)
+
+    def par_rate(self, term: int) -> float:
+        """The yearly coupon at which a bond of `term` years is worth its nominal."""
+        prices = self.discount(np.arange(1, term + 1))
+        return float((1 - prices[-1]) / prices.sum())

@@ -1,0 +1,59 @@
+"""A fund, its scenarios and its risk factors together: the true answer that a proxy stands for."""
+
+from dataclasses import dataclass
+
+from scipy.special import ndtri
+
+from ownfunds.model.alm.balance_sheet import BalanceSheet, value_today
+from ownfunds.model.alm.controls import learn_controls
+from ownfunds.model.alm.fund import Fund
+from ownfunds.model.alm.valuation import Estimates, InOneYear, value
+from ownfunds.model.arrays import Floats, Integers
+from ownfunds.model.esg.real_world import RealWorld
+from ownfunds.model.esg.scenarios import ScenarioSource
+from ownfunds.model.streams import Stream
+
+#: The pilot that learns the control variates: outer points, paths at each, and how much wider
+#: than the real world it spreads, so that the coefficients also suit the tails.
+PILOT_POINTS, PILOT_PATHS, PILOT_WIDENING = 4096, 16, 1.3
+
+
+@dataclass(frozen=True)
+class Engine:
+    fund: Fund
+    source: ScenarioSource
+    real_world: RealWorld
+    seed: int
+    #: Control-variate coefficients, or None to value on the raw flows.
+    controls: Floats | None = None
+
+    def with_controls(self) -> "Engine":
+        stream, world = self.stream("controls"), self.real_world
+        normals = ndtri(stream.child("points").sobol(len(world.names), PILOT_POINTS))
+        pilot = InOneYear.numbered(world.names, world.from_normals(PILOT_WIDENING * normals))
+        controls = learn_controls(self.fund, self.source, pilot, PILOT_PATHS, stream)
+        return Engine(self.fund, self.source, world, self.seed, controls)
+
+    def stream(self, purpose: str) -> Stream:
+        return Stream(self.seed, purpose)
+
+    @property
+    def discount(self) -> float:
+        """Today's price of 1 paid in a year."""
+        return float(self.fund.curve.discount(1))
+
+    def today(self, paths: int) -> BalanceSheet:
+        return value_today(self.fund, self.source, paths, self.stream("today"), self.controls)
+
+    def in_one_year(
+        self, points: Floats, paths: int, purpose: str, ids: Integers | None = None
+    ) -> Estimates:
+        """Values at `points` (points, factors), each on paths keyed by `purpose` and its id."""
+        names = self.real_world.names
+        outer = InOneYear.numbered(names, points) if ids is None else InOneYear(names, points, ids)
+        return value(self.fund, self.source, outer, paths, self.stream(purpose), self.controls)
+
+
+def scaled_paths(paths: int, budget: float) -> int:
+    """`paths` times the study's budget, in whole antithetic pairs and at least two of them."""
+    return 2 * max(round(paths * budget / 2), 2)

@@ -1,0 +1,1 @@
+"""Risk-neutral scenarios and real-world risk factors."""

@@ -1,0 +1,58 @@
+"""The market and the assumptions at one date, for many outer points at once."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from ownfunds.model.arrays import Floats, Integers
+from ownfunds.model.curves.curve import Curve
+
+
+@dataclass
+class Conditions:
+    """What risk factors and shocks act on. Outer points are the last axis of every field."""
+
+    #: Log discount factors for 0, 1, 2... years from the date: (maturities, points).
+    log_discounts: Floats
+    #: What 1 held in the index at the previous date is now worth, income included.
+    equity: Floats
+    property: Floats
+    #: Multipliers of the study's own values.
+    equity_volatility: Floats
+    lapses: Floats
+    mortality: Floats
+    expenses: Floats
+
+    @classmethod
+    def today(cls, curve: Curve, maturities: int, points: int) -> "Conditions":
+        """Today's curve out to `maturities` years, and nothing moved."""
+        logs = curve.log_discount(np.arange(maturities + 1))
+        ones = (np.ones(points) for _ in fields(cls)[1:])
+        return cls(np.repeat(logs[:, None], points, axis=1), *ones)
+
+    def take(self, points: Integers) -> "Conditions":
+        """A copy with the given points, in that order."""
+        return Conditions(*(values.take(points, axis=-1) for values in vars(self).values()))
+
+    def unmoved(self) -> "Conditions":
+        """A copy at the same date, from which an instant move can start."""
+        same = self.take(np.arange(len(self.equity)))
+        return replace(same, equity=np.ones_like(self.equity), property=np.ones_like(self.equity))
+
+    def a_year_later(self) -> "Conditions":
+        """A copy one year on, had the forward rates come true."""
+        growth = np.exp(-self.log_discounts[1])
+        forward = self.log_discounts[1:] - self.log_discounts[1]
+        return replace(self.unmoved(), log_discounts=forward, equity=growth, property=growth.copy())
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """How each outer point reaches the date at which it is valued.
+
+    `years` holds the conditions at the end of each real-world year (none, for a value today), and
+    `start` those from which the risk-neutral run-off starts, after any instant move.
+    """
+
+    years: tuple[Conditions, ...]
+    start: Conditions

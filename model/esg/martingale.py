@@ -1,0 +1,108 @@
+"""Martingale tests: every discounted price must average to its price today."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from ownfunds.model.arrays import Floats, Integers
+from ownfunds.model.compiled import LANES, PAIRS
+from ownfunds.model.curves.curve import Curve
+from ownfunds.model.esg.conditions import Conditions
+from ownfunds.model.esg.scenarios import Scenarios, ScenarioSource
+from ownfunds.model.streams import Paths, Stream
+
+#: The chance that a correct generator fails any of the tests (Bonferroni's bound).
+FAMILY_ERROR = 0.001
+#: The zero-coupon bonds that are tested at each date, by years left.
+BOND_TERMS = (1, 5, 10, 20, 30)
+
+
+@dataclass(frozen=True)
+class MartingaleTests:
+    """Arrays are (series, years), for years 1, 2, 3..."""
+
+    series: tuple[str, ...]
+    #: The mean discounted price over today's price, less 1; and its standard error.
+    gap: Floats
+    error: Floats
+    #: The gap in standard errors, corrected for skewness.
+    score: Floats
+    paths: int
+
+    @property
+    def limit(self) -> float:
+        return float(-ndtri(FAMILY_ERROR / (2 * self.score.size)))
+
+    @property
+    def worst(self) -> float:
+        return float(np.abs(self.score).max())
+
+    @property
+    def passed(self) -> bool:
+        return self.worst <= self.limit
+
+    @property
+    def failure(self) -> str:
+        series, year = np.unravel_index(np.abs(self.score).argmax(), self.score.shape)
+        return (
+            f"Martingale test: {self.series[series]} is {self.gap[series, year]:+.2%} from today's "
+            f"price in year {year + 1}, {self.worst:.1f} standard errors; the limit is "
+            f"{self.limit:.1f}."
+        )
+
+
+def generate(
+    source: ScenarioSource, curve: Curve, years: int, terms: int, paths: int, stream: Stream
+) -> Iterator[tuple[Scenarios, Integers]]:
+    """Today's paths block by block, each overwriting the last, with the lanes that count.
+
+    The lanes are in the order of the paths: each is followed by its antithetic twin.
+    """
+    block = Scenarios.allocate(np.full(years + 1, terms))
+    start, point = Conditions.today(curve, years + terms, LANES), np.zeros(PAIRS, dtype=np.int64)
+    lanes = np.arange(LANES).reshape(2, PAIRS).T.ravel()
+    for first in range(0, paths // 2, PAIRS):
+        source.fill(block, start, Paths(stream, point, first + np.arange(PAIRS)))
+        yield block, lanes[: paths - 2 * first]
+
+
+def check_martingales(
+    blocks: Iterable[tuple[Scenarios, Integers]], curve: Curve
+) -> MartingaleTests:
+    """Test the deflator, the two indices and zero-coupon bonds at every date."""
+    sums: Floats = np.zeros((3, 1, 1))
+    names: tuple[str, ...] = ()
+    pairs = 0
+    for block, lanes in blocks:
+        ratios = _discounted_over_today(block, curve)
+        table = np.stack(list(ratios.values()))
+        gaps = (table[..., lanes[::2]] + table[..., lanes[1::2]]) / 2 - 1
+        squares = gaps * gaps
+        sums = sums + np.array([gaps.sum(-1), squares.sum(-1), (squares * gaps).sum(-1)])
+        pairs, names = pairs + len(lanes) // 2, tuple(ratios)
+    mean, second, third = sums / pairs
+    # The small constant lets a series with no randomness pass when it is right to rounding.
+    variance = np.maximum(second - mean**2, 0) * pairs / max(pairs - 1, 1) + pairs * 1e-24
+    error = np.sqrt(variance / pairs)
+    skew = (third - 3 * mean * second + 2 * mean**3) / variance**1.5 / np.sqrt(pairs)
+    skew = np.clip(skew, -1, 1)  # beyond what any sample can have, but for rounding
+    # Discounted prices are very skewed at long dates. Hall's (1992) monotone transformation of
+    # the t statistic keeps the rate of false alarms near its stated level.
+    t = mean / error
+    score = t + skew * t**2 / 3 + skew**2 * t**3 / 27 + skew / 6
+    return MartingaleTests(names, mean, error, score, 2 * pairs)
+
+
+def _discounted_over_today(block: Scenarios, curve: Curve) -> dict[str, Floats]:
+    deflator, years = block.deflator[1:], np.arange(1, len(block.terms))[:, None]
+    ratios = {
+        "deflator": deflator / curve.discount(years),
+        "equity": deflator * block.equity[1:],
+        "property": deflator * block.property[1:],
+    }
+    for term in BOND_TERMS:
+        if term <= block.terms.min():
+            ratios[f"zc_{term}"] = deflator * block.prices[1:, term] / curve.discount(years + term)
+    return ratios

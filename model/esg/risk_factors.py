@@ -1,0 +1,123 @@
+"""The risk factors that the engine knows. A new one is one more entry of `RISK_FACTORS`."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ownfunds.model.arrays import Floats
+from ownfunds.model.curves.curve import Curve
+from ownfunds.model.esg.conditions import Conditions
+from ownfunds.model.esg.laws import Law
+
+#: Changes the conditions in place, given the factor's value at each point and today's curve.
+Effect = Callable[[Conditions, Floats, Curve], None]
+
+
+@dataclass(frozen=True)
+class RiskFactor:
+    description: str
+    #: Its default law over one year.
+    law: Law
+    effect: Effect
+    #: Its default correlations with the factors declared before it.
+    correlations: Mapping[str, float] = field(default_factory=dict)
+
+
+def _move_curve(shape: Callable[[Floats], Floats]) -> Effect:
+    """Add value x shape(maturity) to continuously compounded spot rates.
+
+    Past the last liquid point the move in forward rates fades at the curve's own speed of
+    convergence, since the ultimate forward rate does not follow the market.
+    """
+
+    def effect(conditions: Conditions, values: Floats, curve: Curve) -> None:
+        maturity = np.arange(1.0, len(conditions.log_discounts))
+        last = max(curve.last_liquid_point, 10.0)
+        liquid, edge = np.minimum(maturity, last), np.array([last - 1, last])
+        last_forward = np.diff(edge * shape(edge))
+        fading = -np.expm1(-curve.alpha * (maturity - liquid)) / curve.alpha
+        move = liquid * shape(liquid) + last_forward * fading
+        conditions.log_discounts[1:] -= np.outer(move, values)
+
+    return effect
+
+
+def _steepening(maturity: Floats) -> Floats:
+    """Nelson and Siegel's slope loading, with a time constant of 3: -1 at one year, 0 at ten."""
+    one, ten, loading = (-np.expm1(-m / 3) / m for m in (1.0, 10.0, maturity))
+    shape: Floats = (ten - loading) / (one - ten)
+    return shape
+
+
+def _set_return(index: str) -> Effect:
+    def effect(conditions: Conditions, values: Floats, curve: Curve) -> None:
+        setattr(conditions, index, 1 + values)
+
+    return effect
+
+
+def _scale(assumption: str) -> Effect:
+    def effect(conditions: Conditions, values: Floats, curve: Curve) -> None:
+        setattr(conditions, assumption, getattr(conditions, assumption) * (1 + values))
+
+    return effect
+
+
+# The volatilities of equity, property and the three life factors put their one-in-200 moves near
+# the standard formula's: -39%, -25%, +50%, +15% and +10%.
+RISK_FACTORS: dict[str, RiskFactor] = {
+    "rate_level": RiskFactor(
+        "Parallel move of spot rates, away from the forward curve",
+        Law("normal", 0.0, 0.0065),
+        _move_curve(np.ones_like),
+    ),
+    "rate_slope": RiskFactor(
+        "Move of the ten-year less the one-year rate, with the ten-year held",
+        Law("normal", 0.0, 0.005),
+        _move_curve(_steepening),
+        {"rate_level": 0.2},
+    ),
+    "equity": RiskFactor(
+        "Total return on equity",
+        Law("lognormal", 0.06, 0.205),
+        _set_return("equity"),
+        {"rate_level": 0.2},
+    ),
+    "property": RiskFactor(
+        "Total return on property",
+        Law("lognormal", 0.045, 0.125),
+        _set_return("property"),
+        {"rate_level": 0.1, "equity": 0.6},
+    ),
+    "equity_volatility": RiskFactor(
+        "Relative change in implied equity volatility",
+        Law("lognormal", 0.0, 0.15),
+        _scale("equity_volatility"),
+        {"rate_level": -0.1, "equity": -0.5, "property": -0.3},
+    ),
+    "lapses": RiskFactor(
+        "Relative change in structural lapse rates",
+        Law("lognormal", 0.0, 0.16),
+        _scale("lapses"),
+        {"rate_level": 0.1, "equity": -0.2, "property": -0.1},
+    ),
+    "mortality": RiskFactor(
+        "Relative change in death rates", Law("lognormal", 0.0, 0.055), _scale("mortality")
+    ),
+    "expenses": RiskFactor(
+        "Relative change in expenses",
+        Law("lognormal", 0.0, 0.037),
+        _scale("expenses"),
+        {"lapses": 0.4, "mortality": 0.25},
+    ),
+}
+
+
+def apply_factors(
+    conditions: Conditions, names: tuple[str, ...], values: Floats, curve: Curve
+) -> Conditions:
+    """Change `conditions` in place by the factors' `values`, shaped (points, factors)."""
+    for name, column in zip(names, values.T, strict=True):
+        RISK_FACTORS[name].effect(conditions, column, curve)
+    return conditions

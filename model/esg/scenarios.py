@@ -1,0 +1,53 @@
+"""What a source of scenarios hands the kernel: plain arrays for one block of paths."""
+
+from typing import NamedTuple, Protocol
+
+from ownfunds.model.arrays import Floats, Integers
+from ownfunds.model.compiled import LANES, zeros
+from ownfunds.model.esg.conditions import Conditions
+from ownfunds.model.streams import Paths
+
+
+class Scenarios(NamedTuple):
+    """One block of paths at dates 0, 1, 2... Series are (dates, LANES) and start at 1."""
+
+    deflator: Floats
+    #: Total-return indices.
+    equity: Floats
+    property: Floats
+    #: The consumer price index.
+    inflation: Floats
+    #: `prices[t, n]` is the price at date t of 1 paid n years later: (dates, terms + 1, LANES).
+    prices: Floats
+    #: The longest term that is wanted at each date. A source may leave longer ones unset.
+    terms: Integers
+
+    @classmethod
+    def allocate(cls, terms: Integers) -> "Scenarios":
+        dates = len(terms)
+        series, prices = zeros((4, dates, LANES)), zeros((dates, int(terms.max()) + 1, LANES))
+        series[:] = prices[:, 0] = 1.0
+        deflator, equity, property_, inflation = series
+        return cls(deflator, equity, property_, inflation, prices, terms)
+
+
+class ScenarioSource(Protocol):
+    """Anything that can supply risk-neutral paths: a generator, or an imported table."""
+
+    @property
+    def expected_inflation(self) -> float:
+        """The yearly rise in prices in real-world years and in the certainty equivalent."""
+
+    def fill(self, out: Scenarios, start: Conditions, paths: Paths) -> None:
+        """Write the block `paths`, each of which starts from its own column of `start`."""
+
+
+class RateModel(Protocol):
+    """A model of the risk-free curve that fits any starting curve exactly."""
+
+    @property
+    def drivers(self) -> int:
+        """Independent normals per year. The first is the one that indices correlate with."""
+
+    def fill(self, out: Scenarios, start: Conditions, normals: Floats) -> None:
+        """Write `deflator` and `prices` from normals shaped (years, at least drivers, LANES)."""

@@ -1,0 +1,1 @@
+"""Designs, proxies and their validation."""

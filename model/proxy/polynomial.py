@@ -1,0 +1,153 @@
+"""Least-squares Monte Carlo: a polynomial in the risk factors, fitted to noisy values."""
+
+from dataclasses import dataclass, replace
+from math import comb
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ownfunds.model.arrays import Floats, Integers
+from ownfunds.model.parallel import ordered_map
+from ownfunds.model.proxy.bases import Basis, evaluate_terms, scaling, terms_up_to, with_next_terms
+from ownfunds.model.proxy.selection import Criterion, Selection, select
+from ownfunds.model.settings import SettingError, setting
+
+#: Points handled at once, which bounds memory.
+CHUNK = 4096
+#: The total degree of `full` and `backward` selection, unless the study gives one.
+FULL_DEGREE = 4
+#: The limit on the degree as `forward` and `stepwise` grow, unless the study gives one.
+GROWN_DEGREE = 8
+MOST_CANDIDATES = 10_000
+
+
+@dataclass(frozen=True)
+class Polynomial:
+    """Each term is the product over the factors of basis[exponent]((x - centre) / scale)."""
+
+    kind: ClassVar[str] = "polynomial"
+
+    basis: Basis
+    centre: Floats
+    scale: Floats
+    #: (terms, factors)
+    exponents: Integers
+    coefficients: Floats
+
+    @property
+    def terms(self) -> int:
+        return len(self.coefficients)
+
+    def term_values(self, points: Floats) -> Floats:
+        return evaluate_terms(self.basis, (points - self.centre) / self.scale, self.exponents)
+
+    def predict(self, points: Floats) -> Floats:
+        chunks = (points[first : first + CHUNK] for first in range(0, len(points), CHUNK))
+        values = [self.coefficients @ self.term_values(chunk) for chunk in chunks]
+        return np.concatenate([np.zeros(0), *values])
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: np.asarray(value).tolist() for name, value in vars(self).items()}
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "Polynomial":
+        arrays = (np.array(data[name]) for name in ("centre", "scale", "exponents", "coefficients"))
+        return cls(data["basis"], *arrays)
+
+
+@dataclass(frozen=True)
+class LeastSquares:
+    """A `Method`; its fields are the study's `proxy` keys."""
+
+    basis: Basis = setting("hermite", "The family of polynomials.")
+    selection: Selection = setting("stepwise", "How terms are chosen.")
+    criterion: Criterion = setting("bic", "What a term must improve to be kept.")
+    max_degree: int | None = setting(
+        None,
+        f"Highest total degree. Default: {FULL_DEGREE} for `full` and `backward`, "
+        f"and otherwise {GROWN_DEGREE}.",
+        ge=1,
+        le=12,
+    )
+    max_terms: int = setting(200, "Most terms that `forward` and `stepwise` add.", ge=1, le=2000)
+    variance_weights: bool = setting(True, "Weight points by the inverse of their fitted noise.")
+
+    def fit(self, points: Floats, values: Floats) -> Polynomial:
+        """Fit `values` at `points`, shaped (points, factors)."""
+        centre, scale = scaling(self.basis, points)
+        if not (scale > 0).all():
+            raise SettingError("Every risk factor must vary across the fitting points.")
+        start = terms_up_to(1, len(centre))
+        shape = Polynomial(self.basis, centre, scale, start, np.zeros(0))
+        weights = np.ones(len(values))
+        if self.variance_weights:
+            rough = replace(self, selection="forward", criterion="bic", max_degree=4)
+            residuals = values - rough._search(shape, points, values, weights).predict(points)
+            weights = 1 / fitted_variance(points, residuals)
+        return self._search(shape, points, values, weights)
+
+    def _search(
+        self, shape: Polynomial, points: Floats, values: Floats, weights: Floats
+    ) -> Polynomial:
+        """Select among all terms up to a degree; or grow the candidates around those chosen."""
+        factors = points.shape[1]
+        if self.selection in ("full", "backward"):
+            degree = self.max_degree or FULL_DEGREE
+            count = comb(degree + factors, degree)
+            if count > min(MOST_CANDIDATES, len(values) - 1):
+                raise SettingError(
+                    f"Degree {degree} in {factors} factors makes {count:,} terms for "
+                    f"{len(values):,} points. Lower proxy.max_degree, or select by stepwise."
+                )
+            everything = replace(shape, exponents=terms_up_to(degree, factors))
+            return self._select(everything, points, values, weights)
+        degree = self.max_degree or GROWN_DEGREE
+        fitted = shape
+        for _ in range(max(degree - 1, 1)):
+            candidates = replace(shape, exponents=with_next_terms(fitted.exponents, degree))
+            previous, fitted = fitted, self._select(candidates, points, values, weights)
+            if np.array_equal(previous.exponents, fitted.exponents):
+                break
+        return fitted
+
+    def _select(
+        self, candidates: Polynomial, points: Floats, values: Floats, weights: Floats
+    ) -> Polynomial:
+        level = float(values.mean())
+
+        def cross_products(first: int) -> Floats:
+            rows = slice(first, first + CHUNK)
+            table = np.vstack([candidates.term_values(points[rows]), values[rows] - level])
+            table *= np.sqrt(weights[rows])
+            products: Floats = table @ table.T
+            return products
+
+        gram = np.zeros((len(candidates.exponents) + 1,) * 2)
+        for products in ordered_map(cross_products, range(0, len(values), CHUNK)):
+            gram += products
+        most = min(self.max_terms, max(len(values) // 3, 1))
+        fit = select(gram, len(values), self.selection, self.criterion, most)
+        coefficients = fit.coefficients
+        coefficients[0] += level
+        return replace(
+            candidates, exponents=candidates.exponents[fit.chosen], coefficients=coefficients
+        )
+
+
+def fitted_variance(points: Floats, residuals: Floats) -> Floats:
+    """The noise at each point, relative to its mean: log-linear in each factor and its square.
+
+    It is a Gamma regression of the squared residuals, fitted by damped Fisher scoring.
+    """
+    scaled = (points - points.mean(axis=0)) / points.std(axis=0)
+    terms = np.column_stack([np.ones(len(points)), scaled, scaled**2])
+    squares = residuals**2
+    if not squares.any() or len(points) < 10 * terms.shape[1]:
+        return np.ones(len(points))
+    squares /= squares.mean()
+    solver = np.linalg.pinv(terms)
+    logs = np.zeros(len(points))
+    for _ in range(25):
+        move = terms @ (solver @ (squares * np.exp(-logs) - 1))
+        logs += move / max(np.abs(move).max(), 1.0)
+    return np.exp(logs)

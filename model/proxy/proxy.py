@@ -1,0 +1,66 @@
+"""The shape that every proxy has, and the bundle that is registered and used."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar, Protocol, Self
+
+from ownfunds.model.arrays import Floats
+from ownfunds.model.proxy.domain import Domain
+from ownfunds.model.proxy.polynomial import Polynomial
+
+
+class Function(Protocol):
+    """A fitted function of the risk factors. It is a dataclass, and stores as plain JSON."""
+
+    kind: ClassVar[str]
+
+    @property
+    def terms(self) -> int:
+        """How many parameters were fitted."""
+
+    def predict(self, points: Floats) -> Floats:
+        """One value for each row of (points, factors)."""
+
+    def to_dict(self) -> dict[str, Any]: ...
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> Self: ...
+
+
+class Method(Protocol):
+    """A way to fit one. Its settings go in its constructor."""
+
+    def fit(self, points: Floats, values: Floats) -> Function: ...
+
+
+KINDS: dict[str, type[Function]] = {Polynomial.kind: Polynomial}
+
+
+@dataclass(frozen=True)
+class Proxy:
+    """One function for each target, over named factors. The first target is own funds."""
+
+    factors: tuple[str, ...]
+    targets: dict[str, Function]
+    domain: Domain
+
+    @property
+    def own_funds(self) -> Function:
+        return next(iter(self.targets.values()))
+
+    def predict(self, points: Floats) -> dict[str, Floats]:
+        return {name: function.predict(points) for name, function in self.targets.items()}
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "factors": list(self.factors),
+            "domain": self.domain.to_dict(),
+            "targets": [
+                {"name": name, "kind": function.kind, **function.to_dict()}
+                for name, function in self.targets.items()
+            ],
+        }
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "Proxy":
+        targets = {item["name"]: KINDS[item["kind"]].from_dict(item) for item in data["targets"]}
+        return cls(tuple(data["factors"]), targets, Domain.from_dict(data["domain"]))

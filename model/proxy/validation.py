@@ -1,0 +1,148 @@
+"""Out-of-sample validation, which separates a proxy's error from the noise of its references."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ownfunds.model.arrays import Flags, Floats, Texts
+from ownfunds.model.proxy.proxy import Proxy
+from ownfunds.model.settings import setting
+
+#: The kinds of validation point.
+REAL_WORLD, STRESS, QUANTILE = "real-world", "stress", "quantile"
+
+
+@dataclass(frozen=True)
+class ValidationSettings:
+    real_world_points: int = setting(192, "Real-world draws.", ge=16, le=100_000)
+    quantile_points: int = setting(48, "Points near the 0.5% quantile.", ge=8, le=1000)
+    paths: int = setting(2048, "Inner paths at each point, before `budget`.", ge=4, le=10_000_000)
+    max_rmse: float = setting(0.02, "Limit on the RMSE net of noise, as a share of the SCR.", gt=0)
+    max_bias: float = setting(0.05, "Limit on the bias near the quantile, likewise.", gt=0)
+
+
+@dataclass(frozen=True)
+class References:
+    """Points that the fit never saw, with a precise value of each target and its standard error."""
+
+    points: Floats
+    kinds: Texts
+    labels: Texts
+    values: dict[str, Floats]
+    errors: dict[str, Floats]
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Proxy less reference over some points, in the target's unit."""
+
+    points: int
+    bias: float
+    bias_se: float
+    rmse: float
+    #: The root mean square of the references' standard errors.
+    noise: float
+    #: The RMSE with that noise taken out in quadrature; zero if the noise explains it all.
+    net_rmse: float
+    #: The standard error that the noise alone leaves on the squared net RMSE.
+    net_mse_se: float
+    max_error: float
+
+    @classmethod
+    def measure(cls, errors: Floats, standard_errors: Floats) -> "Errors":
+        count, variances = len(errors), standard_errors**2
+        mean_square, noise = float(np.mean(errors**2)), float(variances.mean())
+        return cls(
+            points=count,
+            bias=float(errors.mean()),
+            bias_se=float(np.sqrt(max(errors.var(), noise) / max(count - 1, 1))),
+            rmse=mean_square**0.5,
+            noise=noise**0.5,
+            net_rmse=max(mean_square - noise, 0.0) ** 0.5,
+            net_mse_se=float(np.sqrt(2 * np.sum(variances**2)) / count),
+            max_error=float(np.abs(errors).max()),
+        )
+
+
+@dataclass(frozen=True)
+class Gate:
+    """One pass criterion. `advice` says what to try when it fails."""
+
+    name: str
+    value: float
+    limit: float
+    advice: str
+
+    @property
+    def passed(self) -> bool:
+        return self.value <= self.limit
+
+    @property
+    def failure(self) -> str:
+        return f"{self.name}: {self.value:.2%}, above the limit of {self.limit:.2%}. {self.advice}"
+
+
+@dataclass(frozen=True)
+class Validation:
+    references: References
+    predictions: dict[str, Floats]
+    #: By target, then by kind of point and for "all".
+    errors: dict[str, dict[str, Errors]]
+    #: The amount of which the gates are shares: the proxy's SCR.
+    scale: float
+    gates: tuple[Gate, ...]
+
+    @property
+    def passed(self) -> bool:
+        return all(gate.passed for gate in self.gates)
+
+    @property
+    def own_funds(self) -> dict[str, Errors]:
+        return next(iter(self.errors.values()))
+
+
+def validate(
+    proxy: Proxy, references: References, scale: float, settings: ValidationSettings
+) -> Validation:
+    predictions = proxy.predict(references.points)
+    subsets: dict[str, Flags] = {
+        str(kind): references.kinds == kind for kind in dict.fromkeys(references.kinds)
+    }
+    subsets["all"] = np.ones(len(references.kinds), dtype=bool)
+    errors = {
+        name: {
+            kind: Errors.measure(
+                (predicted - references.values[name])[rows], references.errors[name][rows]
+            )
+            for kind, rows in subsets.items()
+        }
+        for name, predicted in predictions.items()
+    }
+    gates = _gates(next(iter(errors.values())), scale, settings)
+    return Validation(references, predictions, errors, scale, gates)
+
+
+def _gates(errors: dict[str, Errors], scale: float, limits: ValidationSettings) -> tuple[Gate, ...]:
+    def share(amount: float) -> float:
+        return amount / scale if scale > 0 else float("inf")
+
+    refit = "Raise `budget`, or allow more terms (`proxy.max_terms`, `proxy.max_degree`)."
+    if scale <= 0:
+        refit = "The SCR is not above zero, so no error can be measured against it."
+    draws = errors[REAL_WORLD]
+    gates = [
+        Gate(
+            "RMSE on real-world draws, net of noise", share(draws.net_rmse), limits.max_rmse, refit
+        ),
+        # Without this gate, references noisy enough would let any proxy through.
+        Gate(
+            "Smallest RMSE that the references can detect",
+            share((2 * draws.net_mse_se) ** 0.5),
+            limits.max_rmse,
+            "The references are too noisy to tell. Raise `budget` or `validation.paths`.",
+        ),
+    ]
+    if QUANTILE in errors:
+        bias = share(abs(errors[QUANTILE].bias))
+        gates.append(Gate("Bias near the quantile", bias, limits.max_bias, refit))
+    return tuple(gates)

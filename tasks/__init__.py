@@ -1,0 +1,1 @@
+"""Prefect tasks, their cache, the MLflow registry and the reports."""

@@ -1,0 +1,30 @@
+"""The steps from a fitting design to a validated proxy and its SCR."""
+
+from ownfunds.model import lsmc
+from ownfunds.model.alm.balance_sheet import BalanceSheet
+from ownfunds.model.capital.distribution import Distribution, simulate
+from ownfunds.model.engine import Engine
+from ownfunds.model.proxy.proxy import Proxy
+from ownfunds.model.proxy.validation import References, Validation, ValidationSettings, validate
+from ownfunds.tasks.steps import step
+
+project_fitting_points = step("Project the fitting points")(lsmc.project_fitting_set)
+calibrate_proxy = step("Calibrate the proxy")(lsmc.calibrate)
+project_validation_points = step("Project the validation points")(lsmc.project_references)
+correct_quantile = step("Correct the quantile")(lsmc.find_capital)
+
+
+@step("Simulate the real-world year")
+def simulate_own_funds(engine: Engine, proxy: Proxy, draws: int) -> Distribution:
+    return simulate(proxy, engine.real_world, draws, engine.stream("real world"))
+
+
+@step("Validate the proxy")
+def validate_proxy(
+    proxy: Proxy,
+    references: References,
+    today: BalanceSheet,
+    discounted_quantile: float,
+    settings: ValidationSettings,
+) -> Validation:
+    return validate(proxy, references, today.nav - discounted_quantile, settings)

@@ -1,0 +1,50 @@
+"""The main job's last steps: its report, and what it hands to the registry."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+
+from ownfunds.model.proxy.validation import Validation
+from ownfunds.tasks.recalibration import Recalibration
+from ownfunds.tasks.registry.registering import Submission
+from ownfunds.tasks.steps import step
+from ownfunds.tasks.summaries import plain
+
+
+@step("Write the report")
+def render_report(run: Recalibration) -> str:
+    from ownfunds.tasks.report.recalibration import render  # Matplotlib is slow to import
+
+    return render(run)
+
+
+def submission(run: Recalibration, report: Path) -> Submission:
+    study = run.file.study
+    metamodel = plain(vars(run.capital.correction.metamodel))
+    return Submission(
+        name=study.name,
+        proxy=run.proxy,
+        passed=run.passed,
+        settings=study.model_dump(mode="json"),
+        summary=run.summary(),
+        inputs=study.inputs.given(),
+        hashes=run.hashes,
+        report=report,
+        documents={
+            "metamodel.json": json.dumps(metamodel, indent=2),
+            "validation.csv": validation_table(run.validation, run.proxy.factors),
+        },
+    )
+
+
+def validation_table(validation: Validation, factors: tuple[str, ...]) -> str:
+    """Each validation point with its reference values and the proxy's, as CSV."""
+    references = validation.references
+    columns = {"kind": references.kinds, "label": references.labels}
+    figures = dict(zip(factors, references.points.T, strict=True))
+    for target, predicted in validation.predictions.items():
+        figures[target] = references.values[target]
+        figures[f"{target}_se"] = references.errors[target]
+        figures[f"{target}_proxy"] = predicted
+    return pd.DataFrame({**columns, **figures}).to_csv(index=False, lineterminator="\n")

@@ -1,0 +1,75 @@
+"""Everything that one run of the main job found."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ownfunds.data_contracts.inputs import Inputs
+from ownfunds.data_contracts.study_file import StudyFile
+from ownfunds.model.alm.balance_sheet import BalanceSheet
+from ownfunds.model.capital.scr import Capital
+from ownfunds.model.engine import Engine
+from ownfunds.model.esg.martingale import MartingaleTests
+from ownfunds.model.proxy.proxy import Proxy
+from ownfunds.model.proxy.validation import Validation
+from ownfunds.tasks.summaries import summarise_capital, summarise_validation
+
+#: Leakage beyond this many standard errors is pointed out.
+LEAKAGE_SCORE = 3.0
+#: So is a share of real-world years outside the domain that could move the 0.5% quantile.
+OUTSIDE_SHARE = 0.0005
+
+
+@dataclass(frozen=True)
+class Recalibration:
+    file: StudyFile
+    hashes: dict[str, str]
+    inputs: Inputs
+    martingales: MartingaleTests
+    engine: Engine
+    today: BalanceSheet
+    proxy: Proxy
+    validation: Validation
+    capital: Capital
+
+    @property
+    def passed(self) -> bool:
+        return self.martingales.passed and self.validation.passed
+
+    @property
+    def failures(self) -> list[str]:
+        """Why it did not pass, and what to try."""
+        reasons = [gate.failure for gate in self.validation.gates if not gate.passed]
+        return reasons if self.martingales.passed else [self.martingales.failure, *reasons]
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader must know, although no gate depends on it."""
+        notes = [str(warning) for warning in self.inputs.warnings]
+        today, distribution = self.today, self.capital.distribution
+        if today.nav <= 0:
+            notes.append("Own funds are not above zero: the fund is insolvent on this basis.")
+        if abs(today.leakage) > LEAKAGE_SCORE * today.leakage_se + 1e-9:
+            notes.append("Leakage is more than three standard errors from zero.")
+        if not self.capital.correction.is_normal:
+            notes.append(
+                "The metamodel's residuals failed the normality test, even with points added, so "
+                "the correction is less sure than its standard error says."
+            )
+        if distribution.outside > OUTSIDE_SHARE * distribution.draws:
+            share = distribution.outside / distribution.draws
+            notes.append(f"{share:.2%} of real-world years fall outside the fitted domain.")
+        return notes
+
+    def summary(self) -> dict[str, Any]:
+        """The figures that the command prints and the registry keeps."""
+        tests = self.martingales
+        return {
+            "passed": self.passed,
+            "failures": self.failures,
+            "warnings": self.warnings,
+            **vars(self.today),
+            **summarise_capital(self.capital),
+            "factors": list(self.proxy.factors),
+            "martingale": {"passed": tests.passed, "worst": tests.worst, "limit": tests.limit},
+            "validation": summarise_validation(self.validation),
+        }

@@ -1,0 +1,34 @@
+"""`proxy.json`: a proxy as plain, versioned JSON; and its predictions as a table."""
+
+import hashlib
+import json
+from pathlib import Path
+
+import pandas as pd
+
+from ownfunds.data_contracts.faults import refuse
+from ownfunds.model.arrays import Floats
+from ownfunds.model.proxy.proxy import Proxy
+
+FORMAT = 1
+PROXY_FILE = "proxy.json"
+
+
+def dump_proxy(proxy: Proxy) -> bytes:
+    return json.dumps({"format": FORMAT, **proxy.to_dict()}, allow_nan=False).encode()
+
+
+def read_proxy(path: Path) -> Proxy:
+    data = json.loads(path.read_bytes())
+    if data["format"] > FORMAT:
+        raise refuse(path.name, f"format {data['format']} needs a newer release of ownfunds.")
+    return Proxy.from_dict(data)
+
+
+def fingerprint(proxy: Proxy) -> str:
+    """The SHA-256 of its file, which ties a report to a registered version."""
+    return hashlib.sha256(dump_proxy(proxy)).hexdigest()
+
+
+def predictions(proxy: Proxy, points: Floats) -> pd.DataFrame:
+    return pd.DataFrame({**proxy.predict(points), "in_domain": proxy.domain.contains(points)})

@@ -1,0 +1,84 @@
+"""What every report shares: its templates, its money unit, and figures that live in the page."""
+
+import base64
+import io
+from dataclasses import dataclass
+from importlib.metadata import version
+from math import isfinite
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+INK, BLUE, ORANGE, GREEN, GREY = "#1c2733", "#1f5fa8", "#d9730d", "#2e7d5b", "#8a94a0"
+
+
+@dataclass(frozen=True)
+class Unit:
+    """The multiple of the inputs' unit in which a report shows money."""
+
+    size: float
+    name: str
+    decimals: int
+
+    @classmethod
+    def suited_to(cls, amount: float) -> "Unit":
+        if abs(amount) >= 1e8:
+            return cls(1e6, "millions", 2)
+        if abs(amount) >= 1e5:
+            return cls(1e3, "thousands", 2)
+        return cls(1.0, "units", 2 if abs(amount) >= 100 else 4)
+
+    def show(self, amount: float, signed: bool = False) -> str:
+        if not isfinite(amount):
+            return "n/a"
+        return f"{amount / self.size:{'+' if signed else ''}z,.{self.decimals}f}"
+
+
+def render_page(template: str, unit: Unit, **context: Any) -> str:
+    """Everything is escaped, so text from users stays text."""
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"money": unit.show, "percent": _percent, "count": "{:,}".format}
+    return environment.get_template(template).render(
+        unit=unit, release=version("ownfunds"), **context
+    )
+
+
+def _percent(share: float, decimals: int = 2) -> str:
+    return f"{share:z.{decimals}%}" if isfinite(share) else "n/a"
+
+
+def panels(
+    rows: int, columns: int, height: float = 3.1, **options: Any
+) -> tuple[Figure, list[Axes]]:
+    """A figure as wide as the page, and its axes in reading order."""
+    figure = Figure(figsize=(10, height * rows), layout="constrained")
+    axes = list(figure.subplots(rows, columns, squeeze=False, **options).ravel())
+    for axis in axes:
+        axis.spines[["top", "right"]].set_visible(False)
+        axis.spines[["left", "bottom"]].set_color(GREY)
+        axis.tick_params(colors=INK, labelsize=8, color=GREY)
+        axis.grid(color="#e6e9ed", linewidth=0.7)
+        axis.set_axisbelow(True)
+    return figure, axes
+
+
+def label(axis: Axes, title: str, x: str = "", y: str = "") -> None:
+    axis.set_title(title, loc="left", fontsize=10, color=INK, parse_math=False)
+    axis.set_xlabel(x, fontsize=8.5, color=INK, parse_math=False)
+    axis.set_ylabel(y, fontsize=8.5, color=INK, parse_math=False)
+
+
+def embed(figure: Figure) -> str:
+    """The figure as a `data:` address."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=130, metadata={"Software": None})
+    return f"data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}"

@@ -1,0 +1,16 @@
+"""Where reports are kept."""
+
+import hashlib
+from pathlib import Path
+
+from ownfunds.data_contracts.writing import replacing
+from ownfunds.tasks.workspace import Workspace
+
+
+def save_report(html: str, name: str, workspace: Workspace) -> Path:
+    """The file is named after its content, so one report never replaces another."""
+    content = html.encode()
+    path = workspace.folder("reports") / f"{name}-{hashlib.sha256(content).hexdigest()[:10]}.html"
+    with replacing(path) as draft:
+        draft.write_bytes(content)
+    return path

@@ -1,0 +1,118 @@
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import ownfunds
+
+from support.commands import answer, invoke
+
+SHORT = ("--set", "fund.years=10")
+
+
+def test_init_writes_the_example_and_replaces_nothing(tmp_path):
+    folder = tmp_path / "new"
+    assert invoke("init", folder).exit_code == 0
+    assert answer("check", folder)["tables"] == answer("check")["tables"]
+    (folder / "bonds.csv").write_text("mine")
+    assert invoke("init", folder).exit_code == 2
+    assert (folder / "bonds.csv").read_text() == "mine"
+
+
+def test_value_gives_the_balance_sheet():
+    found = answer("value", "--paths", 4000)
+    assert (found["paths"], found["years"], found["model_points"]) == (4000, 50, 100)
+    tables = answer("check")["tables"]
+    assert found["assets"] == pytest.approx(
+        sum(tables[t]["market_value"] for t in ("bonds", "assets"))
+    )
+    total = found["best_estimate"] + found["nav"] + found["tax"]
+    assert total == pytest.approx(found["assets"], abs=found["nav_se"])
+    assert abs(found["leakage"]) < 3 * found["leakage_se"]
+    assert found["tvog"] > 0
+    assert "Own funds" in invoke("value", "--paths", 2, *SHORT).stdout
+
+
+@pytest.mark.parametrize("suffix", ["csv", "parquet", "xlsx"])
+def test_scenarios_are_written_whole(tmp_path, suffix):
+    out = tmp_path / f"scenarios.{suffix}"
+    assert answer("scenarios", "--paths", 300, "--out", out, *SHORT)["passed"]
+    table = {"csv": pd.read_csv, "parquet": pd.read_parquet, "xlsx": pd.read_excel}[suffix](out)
+    assert list(table)[:7] == [
+        "scenario",
+        "year",
+        "deflator",
+        "equity",
+        "property",
+        "inflation",
+        "zc_1",
+    ]
+    assert table.groupby("scenario").size().to_dict() == dict.fromkeys(range(1, 301), 11)
+    start = table[table.year == 0]
+    assert (start[["deflator", "equity", "property", "inflation"]] == 1).all(axis=None)
+    assert start.zc_10.to_numpy() == pytest.approx(1.02863**-10)
+    assert table[table.year == 10].deflator.mean() == pytest.approx(1.02863**-10, rel=0.005)
+
+
+@pytest.mark.parametrize("kind", ["fitting", "validation", "real-world"])
+def test_a_design_can_be_valued(tmp_path, kind):
+    points, values = tmp_path / "points.csv", tmp_path / "values.csv"
+    answer("design", "--kind", kind, "--count", 7, "--out", points)
+    answer("value", "--at", points, "--paths", 64, "--out", values, *SHORT)
+    table = pd.read_csv(values)
+    assert list(table) == ["scenario", "nav", "nav_se", "best_estimate"]
+    assert table.scenario.tolist() == list(range(1, 8))
+    assert table.nav.nunique() == 7
+
+
+def test_a_point_has_the_same_value_in_any_file():
+    points = ownfunds.design(kind="real-world", count=5)
+    options = {"paths": 64, "overrides": {"fund.years": 10}}
+    together = ownfunds.value_at(points, **options)
+    apart = ownfunds.value_at(points.iloc[[3, 1], ::-1], **options)
+    np.testing.assert_array_equal(apart.to_numpy(), together.iloc[[3, 1]].to_numpy())
+
+
+def test_impossible_points_are_refused():
+    points = ownfunds.design(kind="real-world", count=3)
+    points.loc[1, "equity"] = -39.0
+    with pytest.raises(ownfunds.InputError, match='row 3, column "equity"'):
+        ownfunds.value_at(points)
+    with pytest.raises(ownfunds.InputError, match="lapses"):
+        ownfunds.value_at(points.drop(columns="lapses"))
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["value", "--paths", 101], "even"),
+        (["value", "nowhere"], "no such file"),
+        (["value", "--at", "points.csv"], "--out"),
+        (["scenarios", "--out", "a.txt"], ".parquet"),
+        (["scenarios", "--paths", 100_000, "--out", "a.xlsx"], "do not fit"),
+        (["curve", "nothing.xlsx"], "no such file"),
+        (["predict", "p.csv", "--proxy", "a@champion", "--out", "a.csv"], "no workspace"),
+    ],
+)
+def test_bad_input_exits_2_and_writes_nothing(tmp_path, monkeypatch, words, message):
+    monkeypatch.chdir(tmp_path)
+    result = invoke(*words)
+    assert result.exit_code == 2
+    assert message in result.stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_importing_switches_telemetry_off_and_loads_nothing_heavy():
+    code = (
+        "import os, sys, ownfunds.cli;"
+        "print(os.environ['MLFLOW_DISABLE_TELEMETRY'], os.environ['GX_ANALYTICS_ENABLED'],"
+        "{'prefect', 'mlflow', 'great_expectations', 'numba', 'pandas'} & set(sys.modules))"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", code], text=True, env={})
+    assert printed.split() == ["true", "false", "set()"]
+
+
+def test_every_public_name_exists():
+    assert all(callable(getattr(ownfunds, name)) for name in ownfunds.__all__)

@@ -1,0 +1,1 @@
+"""Builders and the oracle that the tests share."""
