@@ -2,23 +2,13 @@
 
 import atexit
 import gc
+import pkgutil
+from importlib import import_module
 
 import typer
 
-from ownfunds.commands import running, scenarios, studies, tables, valuing
+from ownfunds import commands
 from ownfunds.commands.common import command
-
-COMMANDS = (
-    running.run,
-    studies.init,
-    studies.check,
-    tables.curve,
-    tables.mortality,
-    scenarios.scenarios,
-    valuing.value,
-    valuing.design,
-    valuing.predict,
-)
 
 app = typer.Typer(
     help="Solvency II proxy modelling for life insurers.\n\n"
@@ -27,8 +17,15 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for function in COMMANDS:
-    app.command()(command(function))
+# A module of `commands` lists its functions in COMMANDS, and may put them under a GROUP: its name
+# and help.
+for found in pkgutil.iter_modules(commands.__path__):
+    module, parent = import_module(f"{commands.__name__}.{found.name}"), app
+    if hasattr(module, "GROUP"):
+        parent = typer.Typer(help=module.GROUP[1], no_args_is_help=True)
+        app.add_typer(parent, name=module.GROUP[0])
+    for function in getattr(module, "COMMANDS", ()):
+        parent.command(function.__name__.rstrip("_").replace("_", "-"))(command(function))
 
 
 def main() -> None:

@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from ownfunds.data_contracts.curves import CurveFile
+from ownfunds.data_contracts.eiopa import CurveFile
 from ownfunds.data_contracts.expectations import run_suite
 from ownfunds.data_contracts.mortality import MortalityFile
 from ownfunds.data_contracts.policies import whole_years

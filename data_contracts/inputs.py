@@ -6,16 +6,19 @@ from datetime import date
 from typing import Any, TypeVar
 
 from ownfunds.data_contracts import assets, cross_checks, policies
+from ownfunds.data_contracts.curve_settings import CurveSettings
 from ownfunds.data_contracts.curves import read_curve
 from ownfunds.data_contracts.faults import Check, Fault, InputError
+from ownfunds.data_contracts.market import MarketData, read_market
 from ownfunds.data_contracts.mortality import read_mortality
 from ownfunds.data_contracts.reading.source import Source
 from ownfunds.data_contracts.reading.table import Table
-from ownfunds.data_contracts.study import CurveSettings, InputFiles
+from ownfunds.data_contracts.study import InputFiles, Study
 from ownfunds.model.alm.fund import Fund
 from ownfunds.model.alm.portfolio import Portfolio
 from ownfunds.model.alm.rules import FundRules
 from ownfunds.model.curves.curve import Curve
+from ownfunds.model.esg.scenarios import ScenarioSource
 
 T = TypeVar("T")
 
@@ -24,18 +27,36 @@ TOTALLED = ("policies", "reserve", "premium", "nominal", "market_value", "book_v
 
 
 @dataclass(frozen=True)
+class InputSettings:
+    """The part of a study that reading its files depends on."""
+
+    files: InputFiles
+    today: date
+    curve: CurveSettings
+    rules: FundRules
+
+    @classmethod
+    def of(cls, study: Study) -> "InputSettings":
+        return cls(study.inputs, study.valuation_date, study.curve, study.fund)
+
+
+@dataclass(frozen=True)
 class Inputs:
     fund: Fund
     #: The curve without the volatility adjustment.
     basic_curve: Curve
+    market: MarketData
+    #: An imported table, which takes the place of the generator.
+    scenarios: ScenarioSource | None
     #: By input key: its file, rows, totals, and the columns that were defaulted or not used.
     tables: dict[str, dict[str, Any]]
     checks: tuple[Check, ...]
     warnings: tuple[Fault, ...]
 
 
-def load_inputs(files: InputFiles, today: date, curve: CurveSettings, rules: FundRules) -> Inputs:
+def load_inputs(settings: InputSettings) -> Inputs:
     """Read and check every table, and raise `InputError` with all the faults of all of them."""
+    files, today, rules = settings.files, settings.today, settings.rules
     faults: list[Fault] = []
 
     def attempt(read: Callable[..., T], source: str, *arguments: object) -> T | None:
@@ -49,9 +70,13 @@ def load_inputs(files: InputFiles, today: date, curve: CurveSettings, rules: Fun
     bonds = attempt(assets.read_bonds, files.bonds, today)
     holdings = attempt(assets.read_assets, files.assets)
     lapses = attempt(policies.read_lapses, files.lapses)
-    rates = attempt(read_curve, files.curve, curve)
+    rates = attempt(read_curve, files.curve, settings.curve)
     male = attempt(read_mortality, files.mortality_male)
     female = attempt(read_mortality, files.mortality_female)
+    try:
+        market, market_tables = read_market(files, today)
+    except InputError as error:
+        faults.extend(error.faults)
 
     if points and bonds and holdings and not (points.faults or bonds.faults or holdings.faults):
         cross_checks.check_balance_sheet(points, bonds, holdings, rules)
@@ -81,10 +106,13 @@ def load_inputs(files: InputFiles, today: date, curve: CurveSettings, rules: Fun
         "curve": rates.table,
         "mortality_male": male.table,
         "mortality_female": female.table,
+        **market_tables,
     }
     return Inputs(
         Fund(portfolio, rules, rates.curve),
         rates.basic,
+        market,
+        None,
         {key: _describe(table) for key, table in tables.items()},
         tuple(check for table in tables.values() for check in table.checks),
         tuple(warning for table in tables.values() for warning in table.warnings),

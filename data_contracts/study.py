@@ -5,21 +5,24 @@ from datetime import date
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
+from ownfunds.data_contracts.curve_settings import CurveSettings
+from ownfunds.data_contracts.market import MarketFiles
+from ownfunds.data_contracts.registry_settings import RegistrySettings
 from ownfunds.model.alm.rules import FundRules
+from ownfunds.model.capital.analysis_settings import AnalysisSettings
 from ownfunds.model.capital.scr import CapitalSettings
 from ownfunds.model.esg.economy import EsgSettings
 from ownfunds.model.esg.real_world import RealWorldSettings
 from ownfunds.model.proxy.design import FittingSettings
-from ownfunds.model.proxy.polynomial import LeastSquares
+from ownfunds.model.proxy.methods import ProxySettings
 from ownfunds.model.proxy.validation import ValidationSettings
-from ownfunds.model.settings import setting
 
 #: A name is part of file names and of `NAME@ALIAS`, so it is kept plain.
 NAME_PUNCTUATION = "-_. "
 
 
 @dataclass(frozen=True)
-class InputFiles:
+class InputFiles(MarketFiles):
     """Each is `path` or `path#sheet`. `read_study` makes the paths absolute."""
 
     model_points: str
@@ -32,19 +35,6 @@ class InputFiles:
 
     def given(self) -> dict[str, str]:
         return {key: source for key, source in vars(self).items() if source is not None}
-
-
-@dataclass(frozen=True)
-class CurveSettings:
-    va: bool = setting(False, "Use an EIOPA workbook's curve with the volatility adjustment.")
-    country: str = setting("Euro", "The column to read in an EIOPA workbook.")
-    ufr: float = setting(0.033, "Ultimate forward rate, for a table of rates.", ge=0, le=0.15)
-    alpha: float | None = setting(
-        None, "Smith-Wilson's speed of convergence. Default: found by EIOPA's rule.", ge=0.01, le=1
-    )
-    convergence_point: float | None = setting(
-        None, "Default: 40 years after the last maturity, and at least 60.", ge=2, le=300
-    )
 
 
 class Study(BaseModel):
@@ -65,9 +55,11 @@ class Study(BaseModel):
     esg: EsgSettings = EsgSettings()
     real_world: RealWorldSettings = RealWorldSettings()
     fitting: FittingSettings = FittingSettings()
-    proxy: LeastSquares = LeastSquares()
+    proxy: ProxySettings = ProxySettings()
     validation: ValidationSettings = ValidationSettings()
     capital: CapitalSettings = CapitalSettings()
+    analysis: AnalysisSettings = AnalysisSettings()
+    registry: RegistrySettings = RegistrySettings()
 
     @field_validator("name")
     @classmethod

@@ -28,6 +28,9 @@ class Engine:
     controls: Floats | None = None
 
     def with_controls(self) -> "Engine":
+        """A table of scenarios has no paths to spare for a pilot, and is valued as it stands."""
+        if self.source.available_paths is not None:
+            return self
         stream, world = self.stream("controls"), self.real_world
         normals = ndtri(stream.child("points").sobol(len(world.names), PILOT_POINTS))
         pilot = InOneYear.numbered(world.names, world.from_normals(PILOT_WIDENING * normals))
@@ -43,6 +46,7 @@ class Engine:
         return float(self.fund.curve.discount(1))
 
     def today(self, paths: int) -> BalanceSheet:
+        paths = min(paths, self.source.available_paths or paths)
         return value_today(self.fund, self.source, paths, self.stream("today"), self.controls)
 
     def in_one_year(

@@ -53,3 +53,8 @@ def ordered_map(function: Callable[[T], R], pieces: Iterable[T]) -> Iterator[R]:
                 yield waiting.popleft().result()
         while waiting:
             yield waiting.popleft().result()
+
+
+def map_projections(function: Callable[[T], R], pieces: Iterable[T]) -> Iterator[R]:
+    """`ordered_map` for pieces of a projection, whose function and results can be sent away."""
+    return ordered_map(function, pieces)

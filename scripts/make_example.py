@@ -42,7 +42,7 @@ def bonds(rng):
     corporate = (np.arange(len(maturity)) % 2 == 1) & (maturity <= 12)
     coupon = (rng.uniform(0.015, 0.036, len(maturity)) + 0.005 * corporate).round(4)
     nominal = rng.uniform(0.7, 1.3, len(maturity))
-    nominal = (nominal * 9.45e8 / nominal.sum()).round(-5)
+    nominal = (nominal * 9.9e8 / nominal.sum()).round(-5)
     years = np.arange(1, 26)
     rates = np.interp(years, years[:20], SPOT) / 1e4
     prices = (1 + rates + np.where(corporate, 0.007, 0.003)[:, None]) ** -years

@@ -1,12 +1,8 @@
 """The steps that every flow on a fund starts with: its inputs, its scenarios, its value today."""
 
-from datetime import date
-
-from ownfunds.data_contracts.inputs import Inputs, load_inputs
-from ownfunds.data_contracts.study import CurveSettings, InputFiles
+from ownfunds.data_contracts.inputs import Inputs, InputSettings, load_inputs
 from ownfunds.model.alm.balance_sheet import BalanceSheet
 from ownfunds.model.alm.fund import Fund
-from ownfunds.model.alm.rules import FundRules
 from ownfunds.model.curves.curve import Curve
 from ownfunds.model.engine import Engine, scaled_paths
 from ownfunds.model.esg.economy import Economy, EsgSettings
@@ -21,20 +17,19 @@ MARTINGALE_PATHS = 65_536
 
 
 @step("Validate the inputs")
-def validate_inputs(
-    files: InputFiles, hashes: dict[str, str], today: date, curve: CurveSettings, rules: FundRules
-) -> Inputs:
+def validate_inputs(settings: InputSettings, hashes: dict[str, str]) -> Inputs:
     """`hashes` ties the cached result to the files' content."""
-    return load_inputs(files, today, curve, rules)
+    return load_inputs(settings)
 
 
 @step("Generate and test the scenarios")
 def generate_scenarios(
-    curve: Curve, years: int, esg: EsgSettings, seed: int
+    curve: Curve, years: int, esg: EsgSettings, imported: ScenarioSource | None, seed: int
 ) -> tuple[ScenarioSource, MartingaleTests]:
-    economy, stream = Economy.from_settings(esg), Stream(seed, "scenarios")
-    blocks = generate(economy, curve, years, max(BOND_TERMS), MARTINGALE_PATHS, stream)
-    return economy, check_martingales(blocks, curve)
+    source, stream = imported or Economy.from_settings(esg), Stream(seed, "scenarios")
+    paths = source.available_paths or MARTINGALE_PATHS
+    blocks = generate(source, curve, years, max(BOND_TERMS), paths, stream)
+    return source, check_martingales(blocks, curve)
 
 
 @step("Learn the control variates")

@@ -20,7 +20,7 @@ def render_report(run: Recalibration) -> str:
 
 
 def submission(run: Recalibration, report: Path) -> Submission:
-    study = run.file.study
+    study = run.setup.file.study
     metamodel = plain(vars(run.capital.correction.metamodel))
     return Submission(
         name=study.name,
@@ -29,7 +29,7 @@ def submission(run: Recalibration, report: Path) -> Submission:
         settings=study.model_dump(mode="json"),
         summary=run.summary(),
         inputs=study.inputs.given(),
-        hashes=run.hashes,
+        hashes=run.setup.hashes,
         report=report,
         documents={
             "metamodel.json": json.dumps(metamodel, indent=2),

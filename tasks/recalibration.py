@@ -3,14 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ownfunds.data_contracts.inputs import Inputs
-from ownfunds.data_contracts.study_file import StudyFile
 from ownfunds.model.alm.balance_sheet import BalanceSheet
 from ownfunds.model.capital.scr import Capital
-from ownfunds.model.engine import Engine
-from ownfunds.model.esg.martingale import MartingaleTests
 from ownfunds.model.proxy.proxy import Proxy
 from ownfunds.model.proxy.validation import Validation
+from ownfunds.tasks.setup import Setup
 from ownfunds.tasks.summaries import summarise_capital, summarise_validation
 
 #: Leakage beyond this many standard errors is pointed out.
@@ -21,11 +18,7 @@ OUTSIDE_SHARE = 0.0005
 
 @dataclass(frozen=True)
 class Recalibration:
-    file: StudyFile
-    hashes: dict[str, str]
-    inputs: Inputs
-    martingales: MartingaleTests
-    engine: Engine
+    setup: Setup
     today: BalanceSheet
     proxy: Proxy
     validation: Validation
@@ -33,18 +26,18 @@ class Recalibration:
 
     @property
     def passed(self) -> bool:
-        return self.martingales.passed and self.validation.passed
+        return not self.failures
 
     @property
     def failures(self) -> list[str]:
         """Why it did not pass, and what to try."""
         reasons = [gate.failure for gate in self.validation.gates if not gate.passed]
-        return reasons if self.martingales.passed else [self.martingales.failure, *reasons]
+        return self.setup.failures + reasons
 
     @property
     def warnings(self) -> list[str]:
         """What a reader must know, although no gate depends on it."""
-        notes = [str(warning) for warning in self.inputs.warnings]
+        notes = self.setup.warnings
         today, distribution = self.today, self.capital.distribution
         if today.nav <= 0:
             notes.append("Own funds are not above zero: the fund is insolvent on this basis.")
@@ -62,7 +55,6 @@ class Recalibration:
 
     def summary(self) -> dict[str, Any]:
         """The figures that the command prints and the registry keeps."""
-        tests = self.martingales
         return {
             "passed": self.passed,
             "failures": self.failures,
@@ -70,6 +62,6 @@ class Recalibration:
             **vars(self.today),
             **summarise_capital(self.capital),
             "factors": list(self.proxy.factors),
-            "martingale": {"passed": tests.passed, "worst": tests.worst, "limit": tests.limit},
+            **self.setup.summary(),
             "validation": summarise_validation(self.validation),
         }

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ownfunds.data_contracts.inputs import Inputs
     from ownfunds.data_contracts.study import Study
     from ownfunds.model.engine import Engine
+    from ownfunds.model.esg.real_world import RealWorld
 
 #: A study file or its folder; None for the built-in example.
 StudyPath: TypeAlias = str | Path | None
@@ -35,9 +36,9 @@ def open_study(study: StudyPath, overrides: Overrides) -> "Study":
 
 def read_inputs(study: "Study") -> "Inputs":
     """The checked inputs. Warnings about them are logged."""
-    from ownfunds.data_contracts.inputs import load_inputs
+    from ownfunds.data_contracts.inputs import InputSettings, load_inputs
 
-    inputs = load_inputs(study.inputs, study.valuation_date, study.curve, study.fund)
+    inputs = load_inputs(InputSettings.of(study))
     for warning in inputs.warnings:
         logging.getLogger("ownfunds.progress").warning("%s", warning)
     return inputs
@@ -48,8 +49,14 @@ def build_engine(study: "Study") -> "Engine":
     from ownfunds.model.engine import Engine
     from ownfunds.model.esg.economy import Economy
 
-    fund = read_inputs(study).fund
-    return Engine(fund, Economy.from_settings(study.esg), study.real_world.build(), study.seed)
+    inputs = read_inputs(study)
+    source = inputs.scenarios or Economy.from_settings(study.esg)
+    return Engine(inputs.fund, source, real_world(study), study.seed)
+
+
+def real_world(study: "Study") -> "RealWorld":
+    """The law of the study's risk factors. The fund's tables are not read."""
+    return study.real_world.build()
 
 
 @contextmanager

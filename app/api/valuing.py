@@ -13,6 +13,7 @@ from ownfunds.api.common import (
     build_engine,
     check_paths,
     open_study,
+    real_world,
     settings_as_input,
 )
 from ownfunds.data_contracts.faults import refuse
@@ -64,7 +65,7 @@ def value_at(
     if paths is None:
         paths = scaled_paths(settings.validation.paths, settings.budget)
     check_paths(paths)
-    world = settings.real_world.build()
+    world = real_world(settings)
     given = read_points(points, world.names)
     _refuse_impossible(given.values, given.table, world)
     engine = build_engine(settings)
@@ -88,7 +89,7 @@ def design(
     settings = open_study(study, overrides)
     if count < 1:
         raise refuse("--count", "give at least one point.")
-    world = settings.real_world.build()
+    world = real_world(settings)
     with settings_as_input():
         if kind == "fitting":
             fitting = replace(settings.fitting, points=count)

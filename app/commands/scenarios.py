@@ -29,3 +29,6 @@ def scenarios(
     if out:
         display.append(f"Wrote {paths:,} scenarios over {result['years']} years to {out}.")
     return Outcome(result, display, result["passed"])
+
+
+COMMANDS = (scenarios,)

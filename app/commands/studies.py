@@ -36,3 +36,6 @@ def check(options: Options, study: StudyArgument = None) -> Outcome:
                 display.append(f"    {label}: {', '.join(read[names])}")
     display.append(verdict(True, f"{result['checks']} checks."))
     return Outcome(result, display)
+
+
+COMMANDS = (init, check)

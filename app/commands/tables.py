@@ -20,9 +20,9 @@ def curve(
     ] = None,
 ) -> Outcome:
     """Show a risk-free curve. Other choices are study keys, as in --set curve.country=Sweden."""
+    from ownfunds.data_contracts.curve_settings import CurveSettings
     from ownfunds.data_contracts.curves import read_curve
     from ownfunds.data_contracts.reading.source import Source
-    from ownfunds.data_contracts.study import CurveSettings
     from ownfunds.data_contracts.study_file import read_section
     from ownfunds.model.curves.curve import LONGEST_MATURITY
     from ownfunds.model.curves.shocks import shocked_curve
@@ -59,3 +59,6 @@ def mortality(
     qx = {age: rate for age, rate in enumerate(rates[row].tolist()) if not math.isnan(rate)}
     rows = [(str(age), f"{rate:.6f}") for age, rate in qx.items()]
     return Outcome({"qx": qx}, [table(rows, ("Age", "qx"), left=0)])
+
+
+COMMANDS = (curve, mortality)

@@ -12,6 +12,8 @@ from ownfunds.model.arrays import Floats, Records
 from ownfunds.model.compiled import LANES, entry
 from ownfunds.model.esg.scenarios import Scenarios
 
+NEVER, AT_START, AT_YEAR_END = range(3)
+
 
 class Ledger(NamedTuple):
     """Where the kernel writes, and the options that it runs with.
@@ -30,6 +32,8 @@ class Ledger(NamedTuple):
     replay: Records
     #: Whether to follow the guaranteed part of each reserve.
     split: bool
+    #: When spreads move by each issuer's `widening`: NEVER, AT_START or AT_YEAR_END.
+    widen: int
 
 
 @entry
@@ -37,7 +41,10 @@ def advance(state: State, plan: Plan, market: Scenarios, start: int, ledger: Led
     """Run the years of `market`, whose date 0 is `start` years after the valuation date."""
     books, rules, totals = state.books[0], plan.rules[0], ledger.totals[0]
     replaying, controlled = len(ledger.replay) > 0, len(ledger.controls) > 0
-    markets.price_bonds(state, ledger.accounts[0], market.prices[0], start, plan.terms[start])
+    scratch = ledger.accounts[start % len(ledger.accounts)]
+    if ledger.widen == AT_START:
+        markets.widen_spreads(state, scratch, market.prices[0], start, plan.terms[start])
+    markets.price_bonds(state, scratch, market.prices[0], start, plan.terms[start])
     for i in range(LANES):
         totals.assets[i] = books.cash[i] + books.equity[i] + books.property[i] + books.bonds[i]
 
@@ -50,7 +57,7 @@ def advance(state: State, plan: Plan, market: Scenarios, start: int, ledger: Led
 
         markets.earn_on_cash(books, year, market, t)
         markets.earn_on_indices(books, year, rules, market, t)
-        markets.earn_on_bonds(state, year, plan, market, t, date)
+        markets.earn_on_bonds(state, year, plan, market, t, date, ledger.widen == AT_YEAR_END)
         markets.update_expectations(books, year, rules, market, t)
         move_policies(state, year, plan, date, ledger.split)
         rebalance(state, year, plan, market.prices[t + 1], date + 1)

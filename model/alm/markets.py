@@ -3,7 +3,7 @@
 from ownfunds.model.alm.fund import Plan
 from ownfunds.model.alm.state import TINY, State
 from ownfunds.model.arrays import Floats, Record, Records
-from ownfunds.model.compiled import LANES, step
+from ownfunds.model.compiled import LANES, exp, step
 from ownfunds.model.esg.scenarios import Scenarios
 
 
@@ -56,7 +56,7 @@ def earn_on_indices(books: Record, year: Record, rules: Record, market: Scenario
 
 @step
 def earn_on_bonds(
-    state: State, year: Record, plan: Plan, market: Scenarios, t: int, date: int
+    state: State, year: Record, plan: Plan, market: Scenarios, t: int, date: int, widen: bool
 ) -> None:
     """Bonds pay and amortise, those due are redeemed, and the rest are priced on the new curve.
 
@@ -68,6 +68,8 @@ def earn_on_bonds(
         year.bond_gain[i] = -opening[i] * books.bonds[i] - closing[i] * books.cash[i]
     for issuer in range(len(state.issuers)):
         _pay_and_amortise(books, year, state.ladder[issuer], date, plan.terms[date])
+    if widen:
+        widen_spreads(state, year, market.prices[t + 1], date + 1, plan.terms[date + 1])
     price_bonds(state, year, market.prices[t + 1], date + 1, plan.terms[date + 1])
     for i in range(LANES):
         year.bond_gain[i] += closing[i] * (books.bonds[i] + books.cash[i])
@@ -86,6 +88,29 @@ def _pay_and_amortise(books: Record, year: Record, ladder: Records, date: int, t
     due = ladder[date + 1]
     for i in range(LANES):
         books.cash[i] += due.nominal[i]
+
+
+@step
+def widen_spreads(state: State, year: Record, prices: Floats, date: int, terms: int) -> None:
+    """Scale each rung's flows to the value that its issuer's wider spread gives it.
+
+    This is how today's spreads enter the opening ladder too. Book values do not move.
+    """
+    for index in range(len(state.issuers)):
+        issuer = state.issuers[index]
+        for i in range(LANES):
+            year.annuity[i] = issuer.risky_annuity[i] = 0.0
+        for left in range(1, terms + 1):
+            rung, price = state.ladder[index, date + left], prices[left]
+            for i in range(LANES):
+                risky = price[i] * exp(-left * issuer.widening[i])
+                year.annuity[i] += price[i]
+                issuer.risky_annuity[i] += risky
+                before = rung.coupon[i] * year.annuity[i] + rung.nominal[i] * price[i]
+                after = rung.coupon[i] * issuer.risky_annuity[i] + rung.nominal[i] * risky
+                scale = after / before if before != 0 else 1.0
+                rung.coupon[i] *= scale
+                rung.nominal[i] *= scale
 
 
 @step

@@ -5,7 +5,8 @@ from itertools import pairwise
 import numpy as np
 
 from ownfunds.model.alm.fund import Fund, Plan
-from ownfunds.model.alm.kernel import Ledger, advance
+from ownfunds.model.alm.kernel import AT_START, AT_YEAR_END, NEVER, Ledger, advance
+from ownfunds.model.alm.portfolio import ISSUERS
 from ownfunds.model.alm.present_values import CONTROLS, TOTALS
 from ownfunds.model.alm.state import ACCOUNTS, State
 from ownfunds.model.arrays import Floats, Records
@@ -34,6 +35,7 @@ class Projector:
     ) -> None:
         self._source, self._plan, self._horizon, self._split = source, plan, horizon, split
         self._opening = fund.opening_state()
+        self._spreads = [f"{ISSUERS[code]}_spread" for code in fund.ladder.issuers]
         self._today = Conditions.today(fund.curve, int(fund.terms[0]), LANES)
         self._real_world = Scenarios.allocate(fund.terms[: horizon + 1])
         self._totals = zeros(1, TOTALS)
@@ -57,7 +59,7 @@ class Projector:
         self._assume(outlook.start)
         self._source.fill(self.market, outlook.start, paths)
         self.controls.fill(0.0)
-        totals = self._advance(self.market, self._horizon, self.controls, replay)
+        totals = self._advance(self.market, self._horizon, self.controls, replay, AT_START)
         totals["nav"] += carried
         return totals
 
@@ -73,7 +75,7 @@ class Projector:
             one_year.equity[1], one_year.property[1] = after.equity, after.property
             one_year.inflation[1] = 1 + self._source.expected_inflation
             self._assume(after)
-            dividend = self._advance(one_year, date, self.controls[:0], None)["nav"]
+            dividend = self._advance(one_year, date, self.controls[:0], None, AT_YEAR_END)["nav"]
             carried = carried / one_year.prices[0, 1] + dividend
         return carried
 
@@ -82,12 +84,14 @@ class Projector:
         books["lapse_factor"] = conditions.lapses
         books["mortality_factor"] = conditions.mortality
         books["expense_factor"] = conditions.expenses
+        self.state.issuers["widening"] = [getattr(conditions, name) for name in self._spreads]
 
     def _advance(
-        self, market: Scenarios, start: int, controls: Floats, replay: Records | None
+        self, market: Scenarios, start: int, controls: Floats, replay: Records | None, widen: int
     ) -> Records:
         self._totals.view(np.float64).fill(0.0)
         replayed = self.accounts[:0] if replay is None else replay
-        ledger = Ledger(self._totals, controls, self.accounts, replayed, self._split)
+        widen = widen if self.state.issuers["widening"].any() else NEVER
+        ledger = Ledger(self._totals, controls, self.accounts, replayed, self._split, widen)
         advance(self.state, self._plan, market, start, ledger)
         return self._totals[0]

@@ -48,8 +48,9 @@ BOOKS = by_path(
 #: The bonds of one issuer class that mature at one year end. `coupon` is their yearly coupon.
 RUNG = by_path("nominal", "coupon", "book")
 
-#: One issuer class's whole ladder. `kept` is the share that this year's sales leave.
-ISSUER = by_path("value", "book", "kept", "bought")
+#: One issuer class's whole ladder. `kept` is the share that this year's sales leave, and
+#: `widening` a move in its spread that is still to be applied.
+ISSUER = by_path("value", "book", "kept", "bought", "widening", "risky_annuity")
 
 #: One model point. `guaranteed` is what its reserve would be with no discretionary benefit.
 POINT = by_path("reserve", "policies", "guaranteed")

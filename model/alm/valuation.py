@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -15,7 +16,7 @@ from ownfunds.model.compiled import LANES, PAIRS, entry
 from ownfunds.model.esg.conditions import Conditions, Outlook
 from ownfunds.model.esg.risk_factors import apply_factors
 from ownfunds.model.esg.scenarios import ScenarioSource
-from ownfunds.model.parallel import ordered_map
+from ownfunds.model.parallel import map_projections
 from ownfunds.model.settings import SettingError
 from ownfunds.model.streams import Paths, Stream
 
@@ -112,7 +113,11 @@ class Sampler:
     ) -> None:
         self._fund, self._source, self._points, self._stream = fund, source, points, stream
         self._plan = fund.plan(points.horizon, shock or PolicyShock())
-        self._local = threading.local()
+        self._shock, self._local = shock, threading.local()
+
+    def __reduce__(self) -> tuple[type["Sampler"], tuple[object, ...]]:
+        """On its way to a cluster it leaves its working memory behind."""
+        return Sampler, (self._fund, self._source, self._points, self._stream, self._shock)
 
     def blocks(self, piece: Piece) -> Iterator[tuple[Floats, Floats]]:
         """Each block's raw quantities (QUANTITIES, LANES) and controls (CONTROLS, LANES).
@@ -167,14 +172,9 @@ def value(
     if paths < 2 or paths % 2:
         raise SettingError(f"Paths come in antithetic pairs, so {paths} must be even and above 0.")
     pairs, sampler = paths // 2, Sampler(fund, source, points, stream, shock)
-
-    def moments(piece: Piece) -> tuple[Piece, Floats, Floats]:
-        sample = sampler.sample(piece, coefficients)
-        centre = sample.mean(axis=2)
-        return piece, centre, ((sample - centre[..., None]) ** 2).sum(axis=2)
-
+    moments = partial(_moments, sampler, coefficients)
     mean, squares = np.zeros((2, len(QUANTITIES), len(points.ids)))
-    for piece, centre, spread in ordered_map(moments, cut(len(points.ids), pairs)):
+    for piece, centre, spread in map_projections(moments, cut(len(points.ids), pairs)):
         shift, weight = centre - mean[:, piece.rows], len(piece.pairs) / piece.pairs.stop
         mean[:, piece.rows] += shift * weight
         squares[:, piece.rows] += spread + shift**2 * piece.pairs.start * weight
@@ -188,6 +188,14 @@ def value(
     return Estimates(
         dict(zip(QUANTITIES, mean, strict=True)), dict(zip(QUANTITIES, error, strict=True)), paths
     )
+
+
+def _moments(
+    sampler: Sampler, coefficients: Floats | None, piece: Piece
+) -> tuple[Piece, Floats, Floats]:
+    sample = sampler.sample(piece, coefficients)
+    centre = sample.mean(axis=2)
+    return piece, centre, ((sample - centre[..., None]) ** 2).sum(axis=2)
 
 
 @entry

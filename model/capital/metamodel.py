@@ -7,10 +7,13 @@ deviation sigma(B). Both mu and log sigma are piecewise linear, and flat beyond 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 from scipy.optimize import brentq, minimize
 from scipy.special import ndtr
 
 from ownfunds.model.arrays import Floats
+
+NEIGHBOURS = 21
 
 
 @dataclass(frozen=True)
@@ -66,14 +69,14 @@ class Metamodel:
 def fit_metamodel(sample: Residuals, mean_knots: Floats, deviation_knots: Floats) -> Metamodel:
     """Maximise the likelihood, in which each point's variance is sigma squared plus its noise.
 
-    The noise is the sample's mean noise at that value of B. A point's own estimate rises with its
+    The noise is averaged over the point's neighbours in B. A point's own estimate rises with its
     residual when flows are skewed, and weighting by it would bias mu.
     """
     unit = float(np.sqrt(np.mean(sample.residual**2))) or 1e-12
     residual = sample.residual / unit
     on_mean, on_deviation = _hats(sample.proxy, mean_knots), _hats(sample.proxy, deviation_knots)
-    share = on_deviation / np.maximum(on_deviation.sum(axis=0), 1e-300)
-    noise = on_deviation @ (share.T @ (sample.error / unit) ** 2)
+    order, noise = np.argsort(sample.proxy, kind="stable"), np.empty(len(residual))
+    noise[order] = uniform_filter1d((sample.error[order] / unit) ** 2, NEIGHBOURS)
 
     def best_means(variance: Floats) -> Floats:
         root = np.sqrt(variance)

@@ -30,8 +30,8 @@ Valuer = Callable[[Integers], tuple[Floats, Floats]]
 class CapitalSettings:
     today_paths: int = setting(200_000, "Paths for today's balance sheet, before `budget`.", ge=4)
     draws: int = setting(2_097_152, "Real-world years for the quantile.", ge=65_536, le=2**24)
-    metamodel_points: int = setting(768, "Points that fit the metamodel.", ge=64, le=20_000)
-    metamodel_paths: int = setting(512, "Inner paths at each, before `budget`.", ge=4)
+    metamodel_points: int = setting(512, "Points that fit the metamodel.", ge=64, le=20_000)
+    metamodel_paths: int = setting(1024, "Inner paths at each, before `budget`.", ge=4)
 
 
 @dataclass(frozen=True)

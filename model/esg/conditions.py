@@ -7,6 +7,9 @@ import numpy as np
 from ownfunds.model.arrays import Floats, Integers
 from ownfunds.model.curves.curve import Curve
 
+#: The fields that measure a move since the previous date, and their value when there is none.
+_NO_MOVE = {"equity": 1.0, "property": 1.0, "sovereign_spread": 0.0, "corporate_spread": 0.0}
+
 
 @dataclass
 class Conditions:
@@ -17,7 +20,11 @@ class Conditions:
     #: What 1 held in the index at the previous date is now worth, income included.
     equity: Floats
     property: Floats
+    #: The widening of credit spreads since the previous date.
+    sovereign_spread: Floats
+    corporate_spread: Floats
     #: Multipliers of the study's own values.
+    rate_volatility: Floats
     equity_volatility: Floats
     lapses: Floats
     mortality: Floats
@@ -27,8 +34,8 @@ class Conditions:
     def today(cls, curve: Curve, maturities: int, points: int) -> "Conditions":
         """Today's curve out to `maturities` years, and nothing moved."""
         logs = curve.log_discount(np.arange(maturities + 1))
-        ones = (np.ones(points) for _ in fields(cls)[1:])
-        return cls(np.repeat(logs[:, None], points, axis=1), *ones)
+        rest = (np.full(points, _NO_MOVE.get(field.name, 1.0)) for field in fields(cls)[1:])
+        return cls(np.repeat(logs[:, None], points, axis=1), *rest)
 
     def take(self, points: Integers) -> "Conditions":
         """A copy with the given points, in that order."""
@@ -37,7 +44,7 @@ class Conditions:
     def unmoved(self) -> "Conditions":
         """A copy at the same date, from which an instant move can start."""
         same = self.take(np.arange(len(self.equity)))
-        return replace(same, equity=np.ones_like(self.equity), property=np.ones_like(self.equity))
+        return replace(same, **{name: np.full_like(self.equity, x) for name, x in _NO_MOVE.items()})
 
     def a_year_later(self) -> "Conditions":
         """A copy one year on, had the forward rates come true."""

@@ -80,6 +80,10 @@ class Economy:
     def expected_inflation(self) -> float:
         return self.inflation.mean
 
+    @property
+    def available_paths(self) -> int | None:
+        return None
+
     def fill(self, out: Scenarios, start: Conditions, paths: Paths) -> None:
         years, drivers = len(out.terms) - 1, self.rates.drivers + 3
         normals = np.empty((years, drivers, LANES))

@@ -27,7 +27,8 @@ class HullWhite:
 
     def fill(self, out: Scenarios, start: Conditions, normals: Floats) -> None:
         loading, variance, shocks = _tables(self, len(start.log_discounts))
-        _fill(out, start.log_discounts, normals, loading, variance, shocks, np.zeros((2, LANES)))
+        tables, scratch = (loading, variance, shocks), np.zeros((2, LANES))
+        _fill(out, start.log_discounts, start.rate_volatility, normals, tables, scratch)
 
 
 @lru_cache(maxsize=16)
@@ -53,12 +54,13 @@ def _tables(model: HullWhite, size: int) -> tuple[Floats, Floats, Floats]:
 def _fill(
     out: Scenarios,
     curve: Floats,
+    scale: Floats,
     normals: Floats,
-    loading: Floats,
-    variance: Floats,
-    transition: Floats,
+    tables: tuple[Floats, Floats, Floats],
     scratch: Floats,
 ) -> None:
+    """`scale` multiplies each path's volatility, and so its x and the integral."""
+    loading, variance, transition = tables
     x, integral = scratch[0], scratch[1]
     decay, x_first, x_second = transition[0, 0], transition[0, 1], transition[0, 2]
     carry, sum_first, sum_second = transition[1, 0], transition[1, 1], transition[1, 2]
@@ -70,9 +72,9 @@ def _fill(
                 x[i] = decay * x[i] + x_first * first[i] + x_second * second[i]
         near, deflator, drift = curve[t], out.deflator[t], variance[t] / 2
         for i in range(LANES):
-            deflator[i] = exp(near[i] - integral[i] - drift)
+            deflator[i] = exp(near[i] - scale[i] * (integral[i] + scale[i] * drift))
         for n in range(1, out.terms[t] + 1):
             convexity = (variance[n] - variance[t + n] + variance[t]) / 2
             far, price, b = curve[t + n], out.prices[t, n], loading[n]
             for i in range(LANES):
-                price[i] = exp(far[i] - near[i] + convexity - b * x[i])
+                price[i] = exp(far[i] - near[i] + scale[i] * (scale[i] * convexity - b * x[i]))

@@ -15,6 +15,8 @@ from ownfunds.model.streams import Paths, Stream
 
 #: The chance that a correct generator fails any of the tests (Bonferroni's bound).
 FAMILY_ERROR = 0.001
+#: Added to each standard error, so that a series with no randomness passes when it is exact.
+ROUNDING = 1e-12
 #: The zero-coupon bonds that are tested at each date, by years left.
 BOND_TERMS = (1, 5, 10, 20, 30)
 
@@ -27,9 +29,11 @@ class MartingaleTests:
     #: The mean discounted price over today's price, less 1; and its standard error.
     gap: Floats
     error: Floats
-    #: The gap in standard errors, corrected for skewness.
-    score: Floats
     paths: int
+
+    @property
+    def score(self) -> Floats:
+        return self.gap / self.error
 
     @property
     def limit(self) -> float:
@@ -78,21 +82,18 @@ def check_martingales(
     for block, lanes in blocks:
         ratios = _discounted_over_today(block, curve)
         table = np.stack(list(ratios.values()))
-        gaps = (table[..., lanes[::2]] + table[..., lanes[1::2]]) / 2 - 1
-        squares = gaps * gaps
-        sums = sums + np.array([gaps.sum(-1), squares.sum(-1), (squares * gaps).sum(-1)])
+        first, second = table[..., lanes[::2]], table[..., lanes[1::2]]
+        gaps, logs = (first + second) / 2 - 1, np.log(first * second)
+        sums = sums + np.array([gaps.sum(-1), (gaps * gaps).sum(-1), -logs.sum(-1)])
         pairs, names = pairs + len(lanes) // 2, tuple(ratios)
-    mean, second, third = sums / pairs
-    # The small constant lets a series with no randomness pass when it is right to rounding.
-    variance = np.maximum(second - mean**2, 0) * pairs / max(pairs - 1, 1) + pairs * 1e-24
-    error = np.sqrt(variance / pairs)
-    skew = (third - 3 * mean * second + 2 * mean**3) / variance**1.5 / np.sqrt(pairs)
-    skew = np.clip(skew, -1, 1)  # beyond what any sample can have, but for rounding
-    # Discounted prices are very skewed at long dates. Hall's (1992) monotone transformation of
-    # the t statistic keeps the rate of false alarms near its stated level.
-    t = mean / error
-    score = t + skew * t**2 / 3 + skew**2 * t**3 / 27 + skew / 6
-    return MartingaleTests(names, mean, error, score, 2 * pairs)
+    mean, square, log_variance = sums / pairs
+    # Discounted prices are very skewed at long dates. A sample that misses the rare high paths has
+    # both a low mean and a low variance, and would raise a false alarm. So the variance is at
+    # least that of an antithetic pair of lognormal martingales, whose log-variance is minus twice
+    # their mean log.
+    sampled = (square - mean**2) * pairs / max(pairs - 1, 1)
+    variance = np.maximum(sampled, np.cosh(log_variance) - 1)
+    return MartingaleTests(names, mean, np.sqrt(variance / pairs) + ROUNDING, 2 * pairs)
 
 
 def _discounted_over_today(block: Scenarios, curve: Curve) -> dict[str, Floats]:

@@ -57,6 +57,13 @@ def _set_return(index: str) -> Effect:
     return effect
 
 
+def _widen(spread: str) -> Effect:
+    def effect(conditions: Conditions, values: Floats, curve: Curve) -> None:
+        setattr(conditions, spread, getattr(conditions, spread) + values)
+
+    return effect
+
+
 def _scale(assumption: str) -> Effect:
     def effect(conditions: Conditions, values: Floats, curve: Curve) -> None:
         setattr(conditions, assumption, getattr(conditions, assumption) * (1 + values))
@@ -95,6 +102,30 @@ RISK_FACTORS: dict[str, RiskFactor] = {
         Law("lognormal", 0.0, 0.15),
         _scale("equity_volatility"),
         {"rate_level": -0.1, "equity": -0.5, "property": -0.3},
+    ),
+    "rate_volatility": RiskFactor(
+        "Relative change in implied rate volatility",
+        Law("lognormal", 0.0, 0.12),
+        _scale("rate_volatility"),
+        {"rate_level": 0.2, "equity": -0.2, "equity_volatility": 0.3},
+    ),
+    "sovereign_spread": RiskFactor(
+        "Widening of sovereign spreads",
+        Law("normal", 0.0, 0.002),
+        _widen("sovereign_spread"),
+        {"equity": -0.3, "property": -0.2, "equity_volatility": 0.2},
+    ),
+    "corporate_spread": RiskFactor(
+        "Widening of corporate spreads",
+        Law("normal", 0.0, 0.0045),
+        _widen("corporate_spread"),
+        {
+            "rate_level": -0.2,
+            "equity": -0.6,
+            "property": -0.4,
+            "equity_volatility": 0.4,
+            "sovereign_spread": 0.4,
+        },
     ),
     "lapses": RiskFactor(
         "Relative change in structural lapse rates",

@@ -38,6 +38,10 @@ class ScenarioSource(Protocol):
     def expected_inflation(self) -> float:
         """The yearly rise in prices in real-world years and in the certainty equivalent."""
 
+    @property
+    def available_paths(self) -> int | None:
+        """How many paths a table holds. None for a generator, which can start from anywhere."""
+
     def fill(self, out: Scenarios, start: Conditions, paths: Paths) -> None:
         """Write the block `paths`, each of which starts from its own column of `start`."""
 

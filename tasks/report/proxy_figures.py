@@ -89,7 +89,7 @@ def response_figure(
         axis.plot(line[:, index], proxy.own_funds.predict(line) / unit.size, color=BLUE)
         on_line = np.delete(np.isclose(references.points, centre), index, axis=1).all(axis=1)
         axis.plot(references.points[on_line, index], true[on_line], "o", color=ORANGE, markersize=4)
-        axis.xaxis.set_major_locator(MaxNLocator(5))
+        axis.xaxis.set_major_locator(MaxNLocator(4))
         if percent:
             axis.xaxis.set_major_formatter(PercentFormatter(1.0))
         label(axis, name, y=unit.name if index % 4 == 0 else "")

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ import ownfunds
 from support.commands import answer, invoke
 
 SHORT = ("--set", "fund.years=10")
+read_excel = partial(pd.read_excel, engine="calamine")
 
 
 def test_init_writes_the_example_and_replaces_nothing(tmp_path):
@@ -39,7 +41,7 @@ def test_value_gives_the_balance_sheet():
 def test_scenarios_are_written_whole(tmp_path, suffix):
     out = tmp_path / f"scenarios.{suffix}"
     assert answer("scenarios", "--paths", 300, "--out", out, *SHORT)["passed"]
-    table = {"csv": pd.read_csv, "parquet": pd.read_parquet, "xlsx": pd.read_excel}[suffix](out)
+    table = {"csv": pd.read_csv, "parquet": pd.read_parquet, "xlsx": read_excel}[suffix](out)
     assert list(table)[:7] == [
         "scenario",
         "year",

@@ -74,7 +74,7 @@ def test_a_design_fills_its_domain_and_reaches_past_the_tails(shape):
         fitting_domain(WORLD, settings),
     )
     draws = WORLD.draw(2**16, Stream(1, "b"))
-    assert points.shape == (4096, 8)
+    assert points.shape == (4096, len(WORLD.names))
     assert domain.contains(points).all()
     assert domain.contains(draws).mean() > 0.9995
     assert (points.min(axis=0) < np.quantile(draws, 0.0005, axis=0)).all()

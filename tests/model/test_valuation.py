@@ -112,7 +112,14 @@ def test_memory_does_not_grow_with_the_paths(engine):
 
 
 @pytest.mark.parametrize(
-    ("factor", "move", "sign"), [("equity", -0.3, -1), ("expenses", 0.5, -1), ("property", 0.3, 1)]
+    ("factor", "move", "sign"),
+    [
+        ("equity", -0.3, -1),
+        ("expenses", 0.5, -1),
+        ("property", 0.3, 1),
+        ("corporate_spread", 0.01, -1),
+        ("rate_volatility", 0.5, -1),
+    ],
 )
 def test_factors_move_own_funds_the_expected_way(engine, factor, move, sign):
     points = np.zeros((2, len(WORLD.names)))

@@ -93,6 +93,7 @@ class Oracle:
         self.share, self.flows = self.part * max(average, 0.85), Counter()
 
         self.move_markets(opening, growth)
+        self.widen(closing, factors.get("spreads", (0, 0)))
         self.price_index *= inflation
         offered = par_rate(closing, rules.reference_term) + rules.expected_rate_spread
         self.expected += (1 - rules.expected_rate_memory) * (offered - self.expected)
@@ -130,6 +131,15 @@ class Oracle:
             self.income += bond.rate * bond.nominal + amortisation
             self.cash += bond.nominal * (bond.rate + (bond.left == 0))
         self.bonds = [bond for bond in self.bonds if bond.left > 0]
+
+    def widen(self, prices, spreads):
+        """Bonds of one issuer class and one maturity are scaled together."""
+        for issuer, left in {(bond.issuer, bond.left) for bond in self.bonds}:
+            held = [bond for bond in self.bonds if (bond.issuer, bond.left) == (issuer, left)]
+            risky = prices[: left + 1] * np.exp(-spreads[issuer] * np.arange(left + 1))
+            before, after = (sum(bond.value(p) for bond in held) for p in (prices, risky))
+            for bond in held:
+                bond.nominal *= after / before if before else 1
 
     def dynamic_lapse(self, gap):
         d = self.rules.dynamic_lapses
@@ -271,15 +281,18 @@ def value_path(fund, outlook, market, lane, inflation, mass_lapse=0.0):
         return {name: getattr(conditions, name)[lane] for name in names}
 
     indices, behaviour = ("equity", "property"), ("lapses", "mortality", "expenses")
+    spreads = ("sovereign_spread", "corporate_spread")
     opening = fund.curve.discount(np.arange(2))
     for reached in outlook.years:
         closing = np.exp(reached.log_discounts[:, lane])
         growth, factors = read(reached, *indices), read(reached, *behaviour)
+        factors["spreads"] = list(read(reached, *spreads).values())
         flows = oracle.year(opening, closing, growth, 1 + inflation, factors, horizon)
         totals["nav"] = totals["nav"] / opening[1] + flows["nav"]
         opening = closing
     for kind, move in read(outlook.start, *indices).items():
         oracle.value[kind] *= move
+    oracle.widen(market.prices[0, :, lane], list(read(outlook.start, *spreads).values()))
     for t in range(fund.rules.years - horizon):
         growth = {k: getattr(market, k)[t + 1, lane] / getattr(market, k)[t, lane] for k in indices}
         flows = oracle.year(

@@ -1,0 +1,59 @@
+"""The main job: its time and memory, and its accuracy against full projections."""
+
+import tempfile
+
+import numpy as np
+from _common import REFERENCE, report, timed_command
+
+import ownfunds
+
+# The reference SCR: the worst 1.5% of the draws by the proxy, valued again by full projection.
+DRAWS, TAIL, TAIL_PATHS = 2**17, 0.015, 2048
+# The proxy's error: fresh real-world draws, with many paths each.
+POINTS, POINT_PATHS = 256, 8192
+OTHER_SEED = {"seed": 2}
+
+
+def accuracy(result, workspace):
+    draws = ownfunds.design(kind="real-world", count=DRAWS, overrides=OTHER_SEED)
+    proxy = ownfunds.predict(draws, "example@champion", workspace=workspace).nav
+    tail = draws.loc[proxy.nsmallest(round(TAIL * DRAWS)).index]
+    values = np.sort(ownfunds.value_at(tail, paths=TAIL_PATHS, overrides=OTHER_SEED).nav)
+    quantile = np.interp(0.005 * DRAWS - 0.5, np.arange(len(values)), values)
+    scr = result["nav"] - result["discount"] * quantile
+    report(
+        "Corrected SCR against full projections",
+        f"{result['scr_metamodel'] / scr - 1:+.2%}",
+        "within 1%",
+    )
+    report("Its stated standard error", f"{result['scr_se'] / scr:.2%}")
+    true = ownfunds.value_at(draws[:POINTS], paths=POINT_PATHS, overrides=OTHER_SEED)
+    net = np.sqrt(np.mean((proxy[:POINTS] - true.nav) ** 2 - true.nav_se**2))
+    report("Proxy's RMSE net of noise, over the SCR", f"{net / scr:.2%}", "at most 1.5%")
+
+
+def main():
+    ownfunds.value(paths=2)  # compiles, if need be
+    with tempfile.TemporaryDirectory() as workspace:
+        result, seconds, memory = timed_command("run", "--workspace", workspace)
+        report("The example in a new workspace, seconds", f"{seconds:.0f}", "at most 60")
+        report("Its peak memory, Prefect's server included, GB", f"{memory:.2f}", "under 1.5")
+        report("Its solvency ratio", f"{result['solvency_ratio']:.0%}", "130% to 250%")
+        accuracy(result, workspace)
+        if not REFERENCE.is_dir():
+            return
+        curve = REFERENCE / "data/eiopa/EIOPA_RFR_20201231_Term_Structures.xlsx"
+        others = {
+            "The published savings portfolio": [REFERENCE / "studies/savings"],
+            "The example on the curve of 2020-12-31": ["--set", f"inputs.curve={curve}"],
+        }
+        for name, words in others.items():
+            result = timed_command("run", *words, "--workspace", workspace)[0]
+            rmse, _, bias = (f"{gate['value']:.2%}" for gate in result["validation"]["gates"])
+            report(
+                f"{name}: RMSE, bias", f"{rmse}, {bias}", "passed" if result["passed"] else "FAILED"
+            )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,5 @@
+"""The study's `proxy` keys."""
+
+from ownfunds.model.proxy.polynomial import LeastSquares
+
+ProxySettings = LeastSquares
