@@ -1,7 +1,6 @@
 """Steps 5 and 6 of the year: the result, tax and the shareholder; and winding the fund up."""
 
 from ownfunds.model.alm.profit_sharing import share_of_gains
-from ownfunds.model.alm.state import State
 from ownfunds.model.arrays import Record
 from ownfunds.model.compiled import LANES, inline, step
 
@@ -11,6 +10,7 @@ def find_result(year: Record) -> None:
     for i in range(LANES):
         technical = year.loadings[i] - year.expenses[i]
         year.result[i] = year.income[i] + technical - year.interest[i] - year.allocated[i]
+        year.result[i] += year.other_result[i]
         year.final_bonus[i] = 0.0
 
 
@@ -47,12 +47,11 @@ def replay_final_bonus(year: Record, other: Record) -> None:
 
 
 @step
-def wind_up(state: State, year: Record, tax_rate: float, split: bool) -> None:
+def wind_up(books: Record, year: Record, tax_rate: float) -> None:
     """Sell everything, pay the policyholders and the state, and give the shareholder the rest.
 
     The capitalisation reserve was filled with untaxed gains, so it is taxed as it is released.
     """
-    books = state.books[0]
     for i in range(LANES):
         year.result[i] += _final_gains(books, i) - year.final_bonus[i] + books.capitalisation[i]
         paid = books.reserves[i] + books.ppb[i] + year.final_bonus[i]
@@ -61,8 +60,3 @@ def wind_up(state: State, year: Record, tax_rate: float, split: bool) -> None:
     pay_tax_and_dividend(books, year, tax_rate)
     for i in range(LANES):
         year.dividend[i] += books.cash[i]
-    if split:
-        for row in range(len(state.points)):
-            point = state.points[row]
-            for i in range(LANES):
-                year.guaranteed_benefits[i] += point.guaranteed[i]

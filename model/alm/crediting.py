@@ -1,13 +1,14 @@
 """The end of step 4: interest, bonuses and premiums reach the reserves."""
 
-from ownfunds.model.alm.fund import Plan
+from ownfunds.model.alm.plan import Plan
+from ownfunds.model.alm.policies import has_inflows
 from ownfunds.model.alm.state import TINY, State
 from ownfunds.model.arrays import Record
 from ownfunds.model.compiled import LANES, inline, step
 
 
 @step
-def credit_policies(state: State, year: Record, plan: Plan, date: int, split: bool) -> None:
+def credit_policies(state: State, year: Record, plan: Plan, date: int) -> None:
     """Spread what the PPB releases, and take the social levies from the interest.
 
     Every policy closes the same share of the gap between its guarantee and the target. Anything
@@ -28,11 +29,9 @@ def credit_policies(state: State, year: Record, plan: Plan, date: int, split: bo
         _set_credited_rate(group, tariff.guaranteed_rate, books, year, rules)
         for row in range(tariff.first, tariff.end):
             point, known = state.points[row], plan.schedule[date, row]
-            if split:
-                _credit_guaranteed(point, known, year, tariff.guaranteed_rate, rules.social_levies)
             for i in range(LANES):
                 point.reserve[i] *= group.growth[i]
-            if known.premium > 0 or known.new_reserve > 0:
+            if has_inflows(known):
                 _invest_premiums(point, known)
     for i in range(LANES):
         books.cash[i] -= year.levies[i]
@@ -40,7 +39,7 @@ def credit_policies(state: State, year: Record, plan: Plan, date: int, split: bo
 
 
 @inline
-def _levy(rate: float, social_levies: float) -> float:
+def levy_on(rate: float, social_levies: float) -> float:
     return social_levies * max(rate, 0.0)
 
 
@@ -52,7 +51,7 @@ def _set_credited_rate(
     for i in range(LANES):
         gap = max(books.expected_rate[i] + spread - guarantee, 0.0)
         rate = guarantee + year.target_reached[i] * gap + year.extra_rate[i]
-        levy = _levy(rate, social_levies)
+        levy = levy_on(rate, social_levies)
         group.credited_rate[i] = rate
         group.growth[i] = 1.0 + rate - levy
         group.reserve[i] = group.staying[i] * group.growth[i] + group.premiums[i]
@@ -62,19 +61,9 @@ def _set_credited_rate(
 
 
 @step
-def _credit_guaranteed(
-    point: Record, known: Record, year: Record, guarantee: float, social_levies: float
-) -> None:
-    levy, premium, new_reserve = _levy(guarantee, social_levies), known.premium, known.new_reserve
-    for i in range(LANES):
-        year.guaranteed_benefits[i] += point.guaranteed[i] * levy
-        paid_in = premium * point.policies[i] + new_reserve
-        point.guaranteed[i] = point.guaranteed[i] * (1.0 + guarantee - levy) + paid_in
-
-
-@step
 def _invest_premiums(point: Record, known: Record) -> None:
     premium, new_reserve, new_policies = known.premium, known.new_reserve, known.new_policies
+    drift = known.policy_drift
     for i in range(LANES):
         point.reserve[i] += premium * point.policies[i] + new_reserve
-        point.policies[i] += new_policies
+        point.policies[i] += new_policies + drift * point.policies[i]

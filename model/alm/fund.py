@@ -1,43 +1,30 @@
-"""A fund ready to project: its opening state and its rules in the form that the kernel reads."""
+"""A fund ready to project: its plan and its opening state."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from ownfunds.model.alm.contract_terms import Contracts, build_contracts
+from ownfunds.model.alm.flexing import Pools, pooled_schedule, project_pools
 from ownfunds.model.alm.ladder import Ladder, build_ladder
-from ownfunds.model.alm.portfolio import Portfolio
+from ownfunds.model.alm.plan import Plan, group_by_tariff, rules_record, tariff_table
+from ownfunds.model.alm.portfolio import EURO, Portfolio
 from ownfunds.model.alm.rules import PPB_VINTAGES, FundRules
 from ownfunds.model.alm.schedule import PolicyShock, build_schedule
-from ownfunds.model.alm.state import BOOKS, GROUP, ISSUER, POINT, RUNG, State
+from ownfunds.model.alm.state import BOOKS, CONTRACT, DETAIL, GROUP, ISSUER, POINT, RUNG, State
 from ownfunds.model.arrays import Floats, Integers, Records
 from ownfunds.model.curves.curve import Curve
 
-#: What a group's model points share. They are rows `first` to `end` of the state's points.
-TARIFF = np.dtype(
-    [
-        ("guaranteed_rate", np.float64),
-        ("loading", np.float64),
-        ("profit_share", np.float64),
-        ("first", np.int64),
-        ("end", np.int64),
-    ]
-)
 
+class Savings(NamedTuple):
+    """Euro savings as the kernel holds it: model points, or pools, lined up by tariff."""
 
-class Plan(NamedTuple):
-    """What the kernel reads and never changes."""
-
-    #: An array of one record: the numbers of `FundRules`, and the target weights.
-    rules: Records
     tariffs: Records
-    #: By year and model point, with the points in the state's order.
     schedule: Records
-    #: The target weight of each issuer class in all assets.
-    bond_weights: Floats
-    #: The longest maturity that the ladder can hold at each date.
-    terms: Integers
+    reserve: Floats
+    policies: Floats
 
 
 @dataclass(frozen=True)
@@ -45,28 +32,54 @@ class Fund:
     portfolio: Portfolio
     rules: FundRules
     curve: Curve
+    #: Another model's projection, to flex in place of the euro model points.
+    pools: Pools | None = None
 
     @cached_property
     def ladder(self) -> Ladder:
         return build_ladder(self.portfolio.bonds, self.curve)
 
     @property
-    def assets(self) -> float:
-        """Today's market value."""
+    def general_assets(self) -> float:
+        """Today's market value of the bonds and the other holdings."""
         return float(self.ladder.market_value.sum() + self.portfolio.holdings.market_value.sum())
 
     @property
-    def reserves(self) -> float:
+    def units(self) -> float:
+        """Today's value of the unit-linked funds, which the asset tables do not list."""
         points = self.portfolio.model_points
-        return float(points.reserve[points.start == 0].sum())
+        return float(points.reserve[(points.start == 0) & points.holds_units].sum())
+
+    @property
+    def assets(self) -> float:
+        return self.general_assets + self.units
+
+    @property
+    def reserves(self) -> float:
+        """What the general assets back: euro reserves, and provisions for cover and annuities."""
+        points = self.portfolio.model_points
+        return float(points.reserve[(points.start == 0) & ~points.holds_units].sum())
+
+    @property
+    def book_assets(self) -> float:
+        """Of the general assets. Cash is at its market value."""
+        holdings = self.portfolio.holdings
+        book = np.where(holdings.kind == "cash", holdings.market_value, holdings.book_value).sum()
+        return float(book + self.ladder.book.sum())
 
     @property
     def book_equity(self) -> float:
-        """The balancing item of the opening accounts. Cash is at its market value."""
-        holdings, rules = self.portfolio.holdings, self.rules
-        book = np.where(holdings.kind == "cash", holdings.market_value, holdings.book_value).sum()
+        """The balancing item of the opening accounts."""
+        rules = self.rules
         provisions = self.reserves + sum(rules.ppb) + rules.capitalisation_reserve + rules.pre
-        return float(book + self.ladder.book.sum() - provisions)
+        return self.book_assets - provisions
+
+    @property
+    def other_equity_share(self) -> float:
+        """The share of type 2 in the equity held, which rebalancing keeps."""
+        holdings = self.portfolio.holdings
+        other = holdings.market_value[(holdings.kind == "equity") & (holdings.equity_type == 2)]
+        return float(other.sum() / holdings.total("equity")[0]) if other.any() else 0.0
 
     @property
     def last_credited_rate(self) -> float:
@@ -76,49 +89,117 @@ class Fund:
         return self.curve.par_rate(rules.reference_term) + rules.expected_rate_spread
 
     @cached_property
-    def terms(self) -> Integers:
-        """The longest zero-coupon price needed at each date, from 0 to the last year."""
+    def bond_terms(self) -> Integers:
+        """The longest maturity that the ladder can hold at each date, from 0 to the last year."""
         remaining = self.ladder.longest - np.arange(self.rules.years + 1)
-        return np.maximum(remaining, max(self.rules.reinvestment_term, self.rules.reference_term))
+        return np.maximum(remaining, self.rules.reinvestment_term)
+
+    @cached_property
+    def terms(self) -> Integers:
+        """The longest zero-coupon price needed at each date."""
+        terms = np.maximum(self.bond_terms, self.rules.reference_term)
+        contracts = self._contracts.terms[self._contracts.terms["maturity"] <= self.rules.years]
+        np.maximum.at(terms, contracts["maturity"], contracts["annuity_years"])
+        return terms
 
     @property
     def reach(self) -> int:
         """The furthest date, in years from today, at which any price is needed."""
-        return self.rules.years + int(self.terms[-1])
+        return int((self.terms + np.arange(len(self.terms))).max())
+
+    @cached_property
+    def rows(self) -> tuple[Integers, Integers]:
+        """The model point behind each of the state's `points`, and each of its `contracts`."""
+        points = self.portfolio.model_points
+        return self._tariffs[1], np.flatnonzero(points.kind != EURO)
 
     def plan(self, horizon: int, shock: PolicyShock) -> Plan:
-        tariffs, order = self._groups
-        schedule = build_schedule(self.portfolio, self.rules.years, horizon, shock)
-        weights = self.ladder.market_value / self.assets
-        return Plan(self._rules(), tariffs, schedule.take(order, axis=1), weights, self.terms)
+        holdings, total = self.portfolio.holdings, self.general_assets or 1.0
+        rules = rules_record(
+            self.rules,
+            equity_weight=holdings.total("equity")[0] / total,
+            property_weight=holdings.total("property")[0] / total,
+            other_equity_share=self.other_equity_share,
+        )
+        savings = self._savings(horizon, shock)
+        contracts = build_contracts(
+            self.portfolio, self.rules.years, horizon, shock.take(self.rows[1])
+        )
+        weights = self.ladder.market_value / total
+        return Plan(rules, savings.tariffs, savings.schedule, contracts, weights, self.bond_terms)
 
-    def opening_state(self) -> State:
+    def project_pools(self, horizon: int = 0, shock: PolicyShock = PolicyShock()) -> Pools:  # noqa: B008
+        """The euro model points with no profit sharing and no dynamic lapse, by tariff."""
+        tariffs, schedule, reserve, policies = self._point_by_point(horizon, shock)
+        return project_pools(schedule, tariffs, reserve, policies, self.rules.social_levies)
+
+    def opening_state(self, detailed: bool = False) -> State:
         """Today's balance sheet on every path of a block."""
-        tariffs, order = self._groups
-        rows, ladder = self.portfolio.model_points, self.ladder
-        in_force = rows.start == 0
-        reserve, policies = (rows.reserve * in_force)[order], (rows.policies * in_force)[order]
-
-        points = np.zeros(len(rows), POINT)
-        points["reserve"] = points["guaranteed"] = reserve[:, None]
-        points["policies"] = policies[:, None]
+        tariffs, _, reserve, policies = self._opening_savings
+        points = np.zeros(len(reserve), POINT)
+        points["reserve"], points["policies"] = reserve[:, None], policies[:, None]
+        details = np.zeros(len(reserve) * detailed, DETAIL)
+        details["guaranteed"] = reserve[: len(details), None]
         groups = np.zeros(len(tariffs), GROUP)
         groups["reserve"] = np.add.reduceat(reserve, tariffs["first"])[:, None]
         credited = np.maximum(tariffs["guaranteed_rate"], self.last_credited_rate)
         groups["credited_rate"] = credited[:, None]
-        rungs = np.zeros((len(ladder.issuers), self.reach + 1), RUNG)
+
+        ladder, last = self.ladder, self.rules.years + int(self.bond_terms[-1])
+        rungs = np.zeros((len(ladder.issuers), last + 1), RUNG)
         for name in ("nominal", "coupon", "book"):
             rungs[name][:, : ladder.longest + 1] = getattr(ladder, name)[..., None]
         issuers = np.zeros(len(ladder.issuers), ISSUER)
-        return State(self._opening_books(float(policies.sum())), issuers, rungs, groups, points)
+        books = self._opening_books(float(reserve.sum()), float(policies.sum()))
+        return State(books, issuers, rungs, groups, points, details, self._opening_contracts())
 
-    def _opening_books(self, policies: float) -> Records:
-        holdings, rules = self.portfolio.holdings, self.rules
+    @cached_property
+    def _tariffs(self) -> tuple[Records, Integers]:
+        return group_by_tariff(self.portfolio.model_points)
+
+    @cached_property
+    def _contracts(self) -> Contracts:
+        return build_contracts(self.portfolio, self.rules.years, 0, PolicyShock())
+
+    @cached_property
+    def _opening_savings(self) -> Savings:
+        return self._savings(0, PolicyShock())
+
+    def _point_by_point(self, horizon: int, shock: PolicyShock) -> Savings:
+        tariffs, rows = self._tariffs
+        points = self.portfolio.model_points.take(rows)
+        portfolio, in_force = replace(self.portfolio, model_points=points), points.start == 0
+        schedule = build_schedule(portfolio, self.rules.years, horizon, shock.take(rows))
+        return Savings(tariffs, schedule, points.reserve * in_force, points.policies * in_force)
+
+    def _savings(self, horizon: int, shock: PolicyShock) -> Savings:
+        if self.pools is None and not (self.rules.flexing and len(self.rows[0])):
+            return self._point_by_point(horizon, shock)
+        if self.pools is not None and not shock.is_none:
+            raise ValueError("An imported projection cannot be shocked.")
+        pools = self.pools or self.project_pools(horizon, shock)
+        tariffs = tariff_table(pools.terms, np.ones(len(pools.terms), dtype=np.int64))
+        return Savings(tariffs, pooled_schedule(pools), pools.reserve[0], pools.policies[0])
+
+    def _opening_contracts(self) -> Records:
+        terms, points = self._contracts.terms, self.portfolio.model_points
+        contracts = np.zeros(len(terms), CONTRACT)
+        contracts["policies"] = (points.policies * (points.start == 0))[self.rows[1], None]
+        contracts["account"], contracts["base"] = (
+            terms["account"][:, None],
+            terms["benefit"][:, None],
+        )
+        return contracts
+
+    def _opening_books(self, reserves: float, policies: float) -> Records:
+        holdings, rules, points = self.portfolio.holdings, self.rules, self.portfolio.model_points
         books = np.zeros(1, BOOKS)
         books["cash"] = holdings.total("cash")[0]
         books["equity"], books["equity_book"] = holdings.total("equity")
         books["property"], books["property_book"] = holdings.total("property")
-        books["reserves"], books["policies"] = self.reserves, policies
+        books["reserves"], books["policies"], books["units"] = reserves, policies, self.units
+        protection = (points.kind != EURO) & ~points.holds_units & (points.start == 0)
+        books["provisions"] = points.reserve[protection].sum()
         books["vintages"][0, PPB_VINTAGES - len(rules.ppb) :] = np.array(rules.ppb)[:, None]
         books["ppb"] = sum(rules.ppb)
         books["capitalisation"], books["pre"] = rules.capitalisation_reserve, rules.pre
@@ -126,28 +207,3 @@ class Fund:
         for name in ("price_index", "lapse_factor", "mortality_factor", "expense_factor"):
             books[name] = 1.0
         return books
-
-    @cached_property
-    def _groups(self) -> tuple[Records, Integers]:
-        """The distinct tariffs, and the order of the model points that lines them up by tariff."""
-        points = self.portfolio.model_points
-        terms = np.column_stack([points.guaranteed_rate, points.loading, points.profit_share])
-        distinct, group, sizes = np.unique(terms, axis=0, return_inverse=True, return_counts=True)
-        tariffs = np.zeros(len(distinct), TARIFF)
-        tariffs["guaranteed_rate"], tariffs["loading"], tariffs["profit_share"] = distinct.T
-        tariffs["end"] = np.cumsum(sizes)
-        tariffs["first"] = tariffs["end"] - sizes
-        return tariffs, np.argsort(group, kind="stable")
-
-    def _rules(self) -> Records:
-        holdings = self.portfolio.holdings
-        values: dict[str, Any] = {
-            "equity_weight": holdings.total("equity")[0] / self.assets,
-            "property_weight": holdings.total("property")[0] / self.assets,
-        }
-        values |= {name: float(value) for name, value in vars(self.rules.dynamic_lapses).items()}
-        for field in fields(FundRules):
-            if field.type is int or field.type is float:
-                values[field.name] = field.type(getattr(self.rules, field.name))
-        layout = [(name, np.int64 if type(v) is int else np.float64) for name, v in values.items()]
-        return np.array([tuple(values.values())], dtype=layout)

@@ -1,6 +1,6 @@
 """Step 1 of the year: markets move, and assets pay their income."""
 
-from ownfunds.model.alm.fund import Plan
+from ownfunds.model.alm.plan import Plan
 from ownfunds.model.alm.state import TINY, State
 from ownfunds.model.arrays import Floats, Record, Records
 from ownfunds.model.compiled import LANES, exp, step
@@ -18,6 +18,15 @@ def open_year(books: Record, year: Record) -> None:
         book = books.cash[i] + books.equity_book[i] + books.property_book[i] + books.bonds_book[i]
         provisions = books.reserves[i] + books.ppb[i]
         year.policyholders_part[i] = provisions / max(book, provisions, TINY)
+
+
+@step
+def note_provisions(books: Record, year: Record) -> None:
+    """The opening balances that only a reader of the accounts needs."""
+    for i in range(LANES):
+        year.opening_ppb[i], year.opening_pre[i] = books.ppb[i], books.pre[i]
+        year.opening_capitalisation[i] = books.capitalisation[i]
+        year.opening_units[i], year.opening_provisions[i] = books.units[i], books.provisions[i]
 
 
 @step
@@ -159,4 +168,4 @@ def update_expectations(
     for i in range(LANES):
         offered = year.par_rate[i] + spread
         books.expected_rate[i] = memory * books.expected_rate[i] + (1.0 - memory) * offered
-        books.price_index[i] *= after[i] / before[i]
+        books.price_index[i] *= after[i] / before[i] + books.extra_inflation[i]

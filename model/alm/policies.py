@@ -1,33 +1,52 @@
 """Step 2 of the year: deaths, lapses, maturities, premiums, guaranteed interest and expenses."""
 
-from ownfunds.model.alm.fund import Plan
+from ownfunds.model.alm.plan import Plan
 from ownfunds.model.alm.state import State
 from ownfunds.model.arrays import Record
 from ownfunds.model.compiled import LANES, inline, step
 
+#: A shock lowers a lapse rate by at most this (Delegated Regulation 2015/35, article 142).
+LARGEST_LAPSE_FALL = 0.20
+
+Rates = tuple[float, float, float, float]
+
 
 @step
-def move_policies(state: State, year: Record, plan: Plan, date: int, split: bool) -> None:
+def move_policies(state: State, year: Record, plan: Plan, date: int) -> None:
     """Policies that leave are paid their reserve with its guaranteed interest.
 
-    Those that stay keep their opening reserve until `credit_policies`. With `split`, the
-    guaranteed part of each reserve and of the benefits is followed too.
+    Those that stay keep their opening reserve until `credit_policies`.
     """
     books, rules = state.books[0], plan.rules[0]
     _open_accounts(books, year, rules)
     for index in range(len(plan.tariffs)):
         tariff, group = plan.tariffs[index], state.groups[index]
-        _set_dynamic_lapses(group, books, rules)
+        for i in range(LANES):
+            group.staying[i] = group.premiums[i] = 0.0
         for row in range(tariff.first, tariff.end):
             point, known = state.points[row], plan.schedule[date, row]
-            if split:
-                _decrement_guaranteed(point, known, group, books, year, tariff.guaranteed_rate)
             _decrement(point, known, group, books)
-            if known.premium > 0 or known.new_reserve > 0:
+            if has_inflows(known):
                 _collect_premiums(point, known, group, books)
         _account_for_group(group, tariff, books, year, rules.target_rate_spread)
     for i in range(LANES):
         books.cash[i] += year.premiums[i] - year.benefits[i] - year.expenses[i]
+
+
+@step
+def set_dynamic_lapses(state: State, rules: Record) -> None:
+    books = state.books[0]
+    for index in range(len(state.groups)):
+        group = state.groups[index]
+        for i in range(LANES):
+            gap = group.credited_rate[i] - books.expected_rate[i]
+            group.dynamic_lapse[i] = dynamic_lapse_rate(gap, rules)
+
+
+@inline
+def has_inflows(known: Record) -> bool:
+    found: bool = known.premium > 0 or known.new_policies > 0 or known.policy_drift != 0
+    return found
 
 
 @inline
@@ -40,14 +59,31 @@ def dynamic_lapse_rate(gap: float, rules: Record) -> float:
 
 
 @inline
-def _share_staying(
-    death: float, lapse: float, kept: float, group: Record, books: Record, i: int
-) -> float:
+def death_rate(base: float, books: Record, i: int) -> float:
+    rate: float = min(base * books.mortality_factor[i], 1.0)
+    return rate
+
+
+@inline
+def lapse_rate(base: float, dynamic: float, shock: float, books: Record, i: int) -> float:
     """Rates are probabilities, so once scaled and added they are held between 0 and 1."""
-    dying = min(death * books.mortality_factor[i], 1.0)
-    lapsing = min(max(lapse * books.lapse_factor[i] + group.dynamic_lapse[i], 0.0), 1.0)
-    share: float = (kept - kept * dying) * (1.0 - lapsing)
-    return share
+    rate: float = min(max(base * books.lapse_factor[i] + dynamic, 0.0), 1.0)
+    if shock != 1.0:  # the same on every path, so the compiler takes it out of the loop
+        rate = min(max(rate * shock, rate - LARGEST_LAPSE_FALL), 1.0)
+    return rate
+
+
+@inline
+def share_staying(rates: Rates, group: Record, books: Record, i: int) -> float:
+    death, lapse, shock, kept = rates
+    lapsing = lapse_rate(lapse, group.dynamic_lapse[i], shock, books, i)
+    return (kept - kept * death_rate(death, books, i)) * (1.0 - lapsing)
+
+
+@inline
+def rates_of(known: Record) -> Rates:
+    """Read once, before a loop over paths."""
+    return known.death, known.lapse, known.lapse_shock, known.kept
 
 
 @step
@@ -58,23 +94,15 @@ def _open_accounts(books: Record, year: Record, rules: Record) -> None:
         year.expenses[i] = books.expense_factor[i] * (cost + per_reserve * books.reserves[i])
         books.policies[i] = 0.0
     for i in range(LANES):
-        year.premiums[i] = year.benefits[i] = year.guaranteed_benefits[i] = year.loadings[i] = 0.0
+        year.premiums[i] = year.benefits[i] = year.loadings[i] = 0.0
         year.interest[i] = year.contractual_part[i] = year.staying[i] = year.wanted[i] = 0.0
 
 
 @step
-def _set_dynamic_lapses(group: Record, books: Record, rules: Record) -> None:
-    for i in range(LANES):
-        gap = group.credited_rate[i] - books.expected_rate[i]
-        group.dynamic_lapse[i] = dynamic_lapse_rate(gap, rules)
-        group.staying[i] = group.premiums[i] = 0.0
-
-
-@step
 def _decrement(point: Record, known: Record, group: Record, books: Record) -> None:
-    death, lapse, kept = known.death, known.lapse, known.kept
+    rates = rates_of(known)
     for i in range(LANES):
-        share = _share_staying(death, lapse, kept, group, books, i)
+        share = share_staying(rates, group, books, i)
         reserve, policies = point.reserve[i] * share, point.policies[i] * share
         point.reserve[i], point.policies[i] = reserve, policies
         group.staying[i] += reserve
@@ -82,22 +110,12 @@ def _decrement(point: Record, known: Record, group: Record, books: Record) -> No
 
 
 @step
-def _decrement_guaranteed(
-    point: Record, known: Record, group: Record, books: Record, year: Record, guarantee: float
-) -> None:
-    death, lapse, kept = known.death, known.lapse, known.kept
-    for i in range(LANES):
-        share = _share_staying(death, lapse, kept, group, books, i)
-        year.guaranteed_benefits[i] += point.guaranteed[i] * (1.0 - share) * (1.0 + guarantee)
-        point.guaranteed[i] *= share
-
-
-@step
 def _collect_premiums(point: Record, known: Record, group: Record, books: Record) -> None:
     premium, new_reserve, new_policies = known.premium, known.new_reserve, known.new_policies
+    drift = known.policy_drift
     for i in range(LANES):
         group.premiums[i] += premium * point.policies[i] + new_reserve
-        books.policies[i] += new_policies
+        books.policies[i] += new_policies + drift * point.policies[i]
 
 
 @step

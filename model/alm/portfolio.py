@@ -1,12 +1,36 @@
 """What the insurer owes and owns, as typed columns. Money is in the inputs' unit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from ownfunds.model.alm.mortality import MortalityTable
 from ownfunds.model.arrays import Flags, Floats, Integers, Texts
 
 #: Issuer classes, in the order of `Bonds.issuer`'s codes.
 ISSUERS = ("sovereign", "corporate")
+#: Products, in the order of `Products.kind`'s codes. The five after the first hold units.
+PRODUCTS = ("euro", "unit_linked", "gmdb", "gmab", "gmib", "gmwb", "term_assurance", "annuity")
+EURO, UNIT_LINKED, GMDB, GMAB, GMIB, GMWB, TERM_ASSURANCE, ANNUITY = range(len(PRODUCTS))
+
+
+@dataclass(frozen=True)
+class Products:
+    """The columns that only products other than euro savings use.
+
+    For them `guaranteed_rate` is the roll-up of a guarantee, or the technical rate of a term
+    assurance or an annuity; and `reserve` is the value of the units, or the statutory provision.
+    """
+
+    kind: Integers
+    #: The row's total: the base of a guarantee, the sum assured, or the yearly annuity.
+    benefit: Floats
+    #: A year's withdrawal (GMWB) or annuity (GMIB) per unit of the base.
+    payout_rate: Floats
+    #: Whether the base rises to the value of the units at each anniversary.
+    ratchet: Flags
+    #: The share of the units in equity; the rest is in cash.
+    equity_share: Floats
 
 
 @dataclass(frozen=True)
@@ -31,9 +55,24 @@ class ModelPoints:
     #: 0 if in force today. Otherwise the row is new business, written at the end of that year for
     #: a single premium of `reserve`, and its age, seniority and term are as of then.
     start: Integers
+    #: None when every row is euro savings.
+    products: Products | None = None
 
     def __len__(self) -> int:
         return len(self.age)
+
+    @property
+    def kind(self) -> Integers:
+        return self.products.kind if self.products else np.full(len(self), EURO)
+
+    @property
+    def holds_units(self) -> Flags:
+        return (self.kind >= UNIT_LINKED) & (self.kind <= GMWB)
+
+    def take(self, rows: Integers) -> "ModelPoints":
+        products = self.products and Products(*(c[rows] for c in vars(self.products).values()))
+        columns = {name: c[rows] for name, c in vars(self).items() if name != "products"}
+        return replace(self, products=products, **columns)
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,16 @@ PERIOD_ENDS = (2, 5, 9, 14, 21, 32)
 GAINS = 4
 #: Each is multiplied by these many functions of the state at the year's start.
 SIGNALS = 8
-CONTROLS = (len(PERIOD_ENDS) + 1) * GAINS * SIGNALS
+#: After these come the gains on unit-linked funds, by period, plain and times the rate signal.
+_GENERAL = (len(PERIOD_ENDS) + 1) * GAINS * SIGNALS
+CONTROLS = _GENERAL + (len(PERIOD_ENDS) + 1) * 2
 
 TOTALS = by_path(
     "assets",  # at the start
     "best_estimate",
     "guaranteed",  # the best estimate without discretionary benefits, if it is followed
+    "unit_linked",  # the part of it for those products
+    "protection",  # and for term assurance and annuities
     "nav",
     "tax",
     "gains",  # best_estimate + nav + tax - assets, by the accounting identity
@@ -70,6 +74,33 @@ def discount_flows(totals: Record, year: Record, deflator: Floats) -> None:
 
 
 @step
+def discount_other_flows(totals: Record, year: Record, deflator: Floats) -> None:
+    for i in range(LANES):
+        units, protection = deflator[i] * year.unit_flows[i], deflator[i] * year.protection_flows[i]
+        totals.unit_linked[i] += units
+        totals.protection[i] += protection
+        totals.best_estimate[i] += units + protection
+        totals.guaranteed[i] += units + protection
+        totals.gains[i] += year.unit_gain[i]
+
+
+@inline
+def _period(t: int) -> int:
+    period = 0
+    for end in PERIOD_ENDS:
+        period += t >= end
+    return period
+
+
+@step
+def add_unit_controls(controls: Floats, totals: Record, year: Record, t: int) -> None:
+    plain, by_rate = controls[_GENERAL + 2 * _period(t)], controls[_GENERAL + 2 * _period(t) + 1]
+    for i in range(LANES):
+        plain[i] += year.unit_gain[i]
+        by_rate[i] += year.unit_gain[i] * totals.signal[2, i]
+
+
+@step
 def add_controls(
     controls: Floats, totals: Record, year: Record, market: Scenarios, t: int, term: int
 ) -> None:
@@ -83,9 +114,7 @@ def add_controls(
     for i in range(LANES):
         surprise = closing[i] * sold[i] / bought[i] - opening[i]
         totals.gain[3, i] = year.opening_reserves[i] * surprise
-    period = 0
-    for end in PERIOD_ENDS:
-        period += t >= end
+    period = _period(t)
     for gain in range(GAINS):
         for signal in range(SIGNALS):
             row = controls[(period * GAINS + gain) * SIGNALS + signal]

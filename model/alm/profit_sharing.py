@@ -1,6 +1,6 @@
 """Step 4 of the year: profits are shared (participation aux bénéfices)."""
 
-from ownfunds.model.alm.fund import Plan
+from ownfunds.model.alm.plan import Plan
 from ownfunds.model.alm.rules import PPB_VINTAGES
 from ownfunds.model.alm.state import TINY, State
 from ownfunds.model.arrays import Record

@@ -1,13 +1,16 @@
 """One block of paths from today to the end: real-world years, an instant move, the run-off."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from ownfunds.model.alm.fund import Fund, Plan
+from ownfunds.model.alm.fund import Fund
 from ownfunds.model.alm.kernel import AT_START, AT_YEAR_END, NEVER, Ledger, advance
+from ownfunds.model.alm.plan import Plan
 from ownfunds.model.alm.portfolio import ISSUERS
 from ownfunds.model.alm.present_values import CONTROLS, TOTALS
+from ownfunds.model.alm.shock import Shock
 from ownfunds.model.alm.state import ACCOUNTS, State
 from ownfunds.model.arrays import Floats, Records
 from ownfunds.model.compiled import LANES, zeros
@@ -15,12 +18,15 @@ from ownfunds.model.esg.conditions import Conditions, Outlook
 from ownfunds.model.esg.scenarios import Scenarios, ScenarioSource
 from ownfunds.model.streams import Paths
 
+NO_SHOCK = Shock()
+
 
 class Projector:
     """Projects block after block in the same memory. Each thread has its own.
 
     After `project`, `market` holds the run-off's scenarios, `controls` its control variates, and
-    `accounts` every year's accounts if `keep_accounts` is set.
+    `accounts` every year's accounts if `keep_accounts` is set. With `split`, the state has details.
+    `plan` may be swapped between blocks for another of the same fund and horizon.
     """
 
     def __init__(
@@ -33,8 +39,8 @@ class Projector:
         split: bool = False,
         keep_accounts: bool = False,
     ) -> None:
-        self._source, self._plan, self._horizon, self._split = source, plan, horizon, split
-        self._opening = fund.opening_state()
+        self.plan, self._source, self._horizon = plan, source, horizon
+        self._opening = fund.opening_state(split)
         self._spreads = [f"{ISSUERS[code]}_spread" for code in fund.ladder.issuers]
         self._today = Conditions.today(fund.curve, int(fund.terms[0]), LANES)
         self._real_world = Scenarios.allocate(fund.terms[: horizon + 1])
@@ -44,24 +50,55 @@ class Projector:
         self.controls: Floats = zeros((CONTROLS, LANES))
         self.accounts: Records = zeros(fund.rules.years if keep_accounts else 1, ACCOUNTS)
 
-    def project(self, outlook: Outlook, paths: Paths, replay: Records | None = None) -> Records:
+    def project(
+        self,
+        outlook: Outlook,
+        paths: Paths,
+        replay: Records | None = None,
+        shock: Shock = NO_SHOCK,
+        market: Scenarios | None = None,
+    ) -> Records:
         """The `TOTALS` of each path, at the horizon. The next call overwrites them.
 
         `nav` includes the results of the real-world years, carried forward at the one-year rate.
-        `replay` is another run's `accounts`, whose discretionary benefits the run-off repeats.
+        `replay` is another run's `accounts`, whose discretionary benefits the run-off repeats, and
+        `market` its scenarios for these paths, to save generating them again.
         """
         for part, opening in zip(self.state, self._opening, strict=True):
             np.copyto(part.view(np.float64), opening.view(np.float64))
         carried = self._live_through(outlook.years) if self._horizon else 0.0
-        books = self.state.books[0]
-        books["equity"] *= outlook.start.equity
-        books["property"] *= outlook.start.property
-        self._assume(outlook.start)
-        self._source.fill(self.market, outlook.start, paths)
+        start = outlook.start
+        self._assume(start)
+        self._move(start, shock)
+        if shock.curve is not None:
+            start, market = replace(start, log_discounts=shock.curve(start.log_discounts)), None
+        if market is None:
+            self._source.fill(self.market, start, paths)
         self.controls.fill(0.0)
-        totals = self._advance(self.market, self._horizon, self.controls, replay, AT_START)
+        totals = self._advance(
+            market or self.market, self._horizon, self.controls, replay, AT_START
+        )
         totals["nav"] += carried
         return totals
+
+    def _move(self, start: Conditions, shock: Shock) -> None:
+        """Apply the instant move and the shock to the assets held."""
+        books, contracts = self.state.books[0], self.state.contracts
+        other = self.plan.rules["other_equity_share"][0]
+        books["equity"] *= start.equity * (
+            1 + (1 - other) * shock.equity + other * shock.other_equity
+        )
+        books["property"] *= start.property * (1 + shock.property)
+        books["expense_factor"] *= 1 + shock.expenses
+        books["extra_inflation"] = shock.expense_inflation
+        if len(contracts):
+            share = self.plan.contracts.terms["equity_share"][:, None]
+            contracts["account"] *= 1 + share * (start.equity * (1 + shock.equity) - 1)
+            books["units"] = (contracts["account"] * contracts["policies"]).sum(axis=0)
+        if shock.bond_losses is not None:
+            rungs = self.state.ladder[:, self._horizon :][:, : shock.bond_losses.shape[1]]
+            for flow in ("nominal", "coupon"):
+                rungs[flow] *= 1 - shock.bond_losses[:, : rungs.shape[1], None]
 
     def _live_through(self, years: tuple[Conditions, ...]) -> Floats:
         """Run the real-world years, and return what their results have grown to."""
@@ -92,6 +129,6 @@ class Projector:
         self._totals.view(np.float64).fill(0.0)
         replayed = self.accounts[:0] if replay is None else replay
         widen = widen if self.state.issuers["widening"].any() else NEVER
-        ledger = Ledger(self._totals, controls, self.accounts, replayed, self._split, widen)
-        advance(self.state, self._plan, market, start, ledger)
+        ledger = Ledger(self._totals, controls, self.accounts, replayed, widen)
+        advance(self.state, self.plan, market, start, ledger)
         return self._totals[0]

@@ -1,7 +1,7 @@
 """Step 3 of the year: assets return to their target weights, and the provisions follow."""
 
-from ownfunds.model.alm.fund import Plan
 from ownfunds.model.alm.markets import find_par_rate
+from ownfunds.model.alm.plan import Plan
 from ownfunds.model.alm.state import TINY, State
 from ownfunds.model.arrays import Floats, Record, Records
 from ownfunds.model.compiled import LANES, inline, step

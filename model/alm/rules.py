@@ -67,6 +67,7 @@ class FundRules:
     waivable_margin: float = setting(
         0.5, "Most of a year's margin that the insurer gives up for the target.", ge=0, le=1
     )
+    flexing: bool = setting(False, "Pool euro model points by tariff: far faster for many rows.")
     dynamic_lapses: DynamicLapses = DynamicLapses()
 
     def __post_init__(self) -> None:

@@ -4,17 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ownfunds.model.alm.portfolio import Portfolio
-from ownfunds.model.arrays import Floats, Records
+from ownfunds.model.alm.portfolio import ANNUITY, Portfolio
+from ownfunds.model.arrays import Floats, Integers, Records
 
 SCHEDULE = np.dtype(
     [
         ("death", np.float64),
         ("lapse", np.float64),
+        ("lapse_shock", np.float64),  # a multiplier of the whole lapse rate, dynamic part included
         ("kept", np.float64),  # the share that neither matures nor leaves in a mass lapse
         ("premium", np.float64),  # per policy
         ("new_reserve", np.float64),
         ("new_policies", np.float64),
+        ("policy_drift", np.float64),  # in a pool, how much faster policies stay than reserves
     ]
 )
 
@@ -23,13 +25,22 @@ SCHEDULE = np.dtype(
 class PolicyShock:
     """A change in assumptions from the run-off's start: one number, or one per model point."""
 
-    #: Multipliers of the death and structural lapse rates, in every year.
+    #: Multipliers of the death and lapse rates, in every year.
     mortality: Floats | float = 1.0
     lapses: Floats | float = 1.0
     #: Added to the first year's death rate.
     catastrophe: Floats | float = 0.0
     #: The share of policies that leaves in the first year, on top of other exits.
     mass_lapse: Floats | float = 0.0
+
+    @property
+    def is_none(self) -> bool:
+        pairs = zip(vars(self).values(), vars(PolicyShock()).values(), strict=True)
+        return all(np.all(value == neutral) for value, neutral in pairs)
+
+    def take(self, rows: Integers) -> "PolicyShock":
+        """The same shock for some of the model points."""
+        return PolicyShock(*(v[rows] if np.ndim(v) else v for v in vars(self).values()))
 
 
 def build_schedule(portfolio: Portfolio, years: int, horizon: int, shock: PolicyShock) -> Records:
@@ -54,14 +65,16 @@ def build_schedule(portfolio: Portfolio, years: int, horizon: int, shock: Policy
 
     table = np.zeros(death.shape, SCHEDULE)
     table["death"] = death
-    table["lapse"] = portfolio.lapse_rates[seniority]
+    may_lapse = points.kind != ANNUITY
+    table["lapse"] = portfolio.lapse_rates[seniority] * may_lapse
+    table["lapse_shock"] = 1.0
     table["kept"] = (death < 1) & ((points.term == 0) | (elapsed + 1 < points.term))
     np.divide(points.premium, points.policies, out=table["premium"], where=points.policies > 0)
     table["new_reserve"] = written * points.reserve
     table["new_policies"] = written * points.policies
 
     table["death"][horizon:] *= shock.mortality
-    table["lapse"][horizon:] *= shock.lapses
+    table["lapse_shock"][horizon:] = shock.lapses
     table["death"][horizon] += shock.catastrophe
-    table["kept"][horizon] *= 1 - shock.mass_lapse
+    table["kept"][horizon] *= 1 - shock.mass_lapse * may_lapse
     return table

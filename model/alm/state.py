@@ -35,6 +35,8 @@ BOOKS = by_path(
     "ppb",  # the profit-sharing reserve: the sum of its vintages
     "capitalisation",
     "pre",
+    "units",  # held for unit-linked policies, apart from the general assets
+    "provisions",  # for term assurance and annuities
     "tax_losses",  # carried forward
     "price_index",
     "expected_rate",
@@ -42,6 +44,7 @@ BOOKS = by_path(
     "lapse_factor",
     "mortality_factor",
     "expense_factor",
+    "extra_inflation",
     vintages=PPB_VINTAGES,  # oldest first
 )
 
@@ -52,8 +55,15 @@ RUNG = by_path("nominal", "coupon", "book")
 #: `widening` a move in its spread that is still to be applied.
 ISSUER = by_path("value", "book", "kept", "bought", "widening", "risky_annuity")
 
-#: One model point. `guaranteed` is what its reserve would be with no discretionary benefit.
-POINT = by_path("reserve", "policies", "guaranteed")
+#: One model point of euro savings.
+POINT = by_path("reserve", "policies")
+
+#: What is followed of it only on request: what its reserve would be with no discretionary
+#: benefit, and its own best estimate.
+DETAIL = by_path("guaranteed", "value", "paid_in")
+
+#: One model point of any other product. `account` and `base` are per policy.
+CONTRACT = by_path("policies", "account", "base", "value", "flow", "surviving", "annuity")
 
 #: The model points that share a guarantee, a loading and a profit share, and so a credited rate.
 GROUP = by_path("reserve", "credited_rate", "dynamic_lapse", "staying", "premiums", "growth")
@@ -62,6 +72,11 @@ GROUP = by_path("reserve", "credited_rate", "dynamic_lapse", "staying", "premium
 ACCOUNTS = by_path(
     "opening_assets",  # at market value
     "opening_reserves",
+    "opening_ppb",
+    "opening_capitalisation",
+    "opening_pre",
+    "opening_units",
+    "opening_provisions",
     "policyholders_part",  # of the book assets, and so of the financial income
     "annuity",  # working space for pricing
     "par_rate",
@@ -71,6 +86,7 @@ ACCOUNTS = by_path(
     "bond_gain",
     "equity_gain",
     "property_gain",
+    "unit_gain",
     "income",  # financial income, in the books
     "premiums",
     "benefits",
@@ -91,6 +107,11 @@ ACCOUNTS = by_path(
     "extra_rate",  # credited to all when the PPB releases more than is wanted
     "final_bonus",
     "levies",
+    # What the other products cost, net of premiums, and what they add to the result.
+    "units_grown",  # working space, zero between years
+    "unit_flows",
+    "protection_flows",
+    "other_result",
     "result",  # before tax
     "tax",
     "dividend",  # negative when the shareholder makes good a loss
@@ -107,3 +128,6 @@ class State(NamedTuple):
     ladder: Records
     groups: Records
     points: Records
+    #: One for each point, or none.
+    details: Records
+    contracts: Records

@@ -6,7 +6,7 @@ import numpy as np
 
 from ownfunds.model.alm.fund import Fund
 from ownfunds.model.alm.mortality import MortalityTable
-from ownfunds.model.alm.portfolio import Bonds, Holdings, ModelPoints, Portfolio
+from ownfunds.model.alm.portfolio import PRODUCTS, Bonds, Holdings, ModelPoints, Portfolio, Products
 from ownfunds.model.alm.projection import Projector
 from ownfunds.model.alm.rules import FundRules
 from ownfunds.model.alm.schedule import PolicyShock
@@ -45,6 +45,13 @@ def model_points(count=1, **columns):
     return ModelPoints(
         **{name: np.full(count, columns.get(name, v), type(v)) for name, v in defaults.items()}
     )
+
+
+def product_points(names, **columns):
+    defaults = {"benefit": 0.0, "payout_rate": 0.0, "ratchet": False, "equity_share": 1.0}
+    own = {name: np.full(len(names), columns.get(name, v), type(v)) for name, v in defaults.items()}
+    products = Products(np.array([PRODUCTS.index(name) for name in names]), **own)
+    return replace(model_points(len(names), **columns), products=products)
 
 
 def bonds(nominal=(), coupon_rate=(), maturity=(), market_value=(), book_value=(), issuer=0):

@@ -61,7 +61,7 @@ class Oracle:
         self.expected = rules.last_credited_rate
         if self.expected is None:
             self.expected = par_rate(prices, rules.reference_term) + rules.expected_rate_spread
-        columns = vars(fund.portfolio.model_points)
+        columns = {k: v for k, v in vars(fund.portfolio.model_points).items() if k != "products"}
         rows = zip(*columns.values(), strict=True)
         self.policies = [SimpleNamespace(**dict(zip(columns, row, strict=True))) for row in rows]
         for p in self.policies:

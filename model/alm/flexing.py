@@ -1,0 +1,82 @@
+"""Flexing: project pools of policies once, then adjust their flows path by path.
+
+A pool's projection has no profit sharing and no dynamic lapse. Only its ratios are kept: the share
+of the reserve that dies, lapses or matures in each year. On a path they apply to the pool's actual
+reserve, bonuses included, and dynamic lapses come on top. A pool costs what a model point does.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ownfunds.model.alm.policies import LARGEST_LAPSE_FALL
+from ownfunds.model.alm.schedule import SCHEDULE
+from ownfunds.model.arrays import Floats, Records
+
+
+@dataclass(frozen=True)
+class Pools:
+    """Policies that share a tariff (poches). Flows are (years, pools)."""
+
+    #: (pools, 3): the guaranteed rate, the loading and the profit share.
+    terms: Floats
+    #: At the start of each year.
+    reserve: Floats
+    policies: Floats
+    #: Paid at the year's end, with the year's guaranteed interest.
+    deaths: Floats
+    lapses: Floats
+    maturities: Floats
+    premiums: Floats
+    #: New business, written at the year's end.
+    new_reserve: Floats
+    new_policies: Floats
+    #: A shock to lapses that is in these flows, as their ratio to the flows without it.
+    lapse_shock: Floats
+
+
+def project_pools(
+    schedule: Records, tariffs: Records, reserve: Floats, policies: Floats, social_levies: float
+) -> Pools:
+    """Project model points that are lined up by tariff, and total them by pool."""
+    guarantee = np.repeat(tariffs["guaranteed_rate"], tariffs["end"] - tariffs["first"])
+    growth = 1 + guarantee - social_levies * np.maximum(guarantee, 0)
+    totals = []
+    for known in schedule:
+        death, base = np.minimum(known["death"], 1), known["lapse"]
+        lapse = np.clip(base * known["lapse_shock"], base - LARGEST_LAPSE_FALL, 1)
+        living, due = (1 - death) * (1 - lapse), reserve * (1 + guarantee)
+        staying = living * known["kept"]
+        premiums = known["premium"] * policies * staying
+        exits = [due * death, due * (1 - death) * lapse, due * (living - staying)]
+        flows = [reserve, policies, *exits, premiums, known["new_reserve"], known["new_policies"]]
+        totals.append(np.add.reduceat([*flows, due * (1 - death) * base], tariffs["first"], axis=1))
+        reserve = reserve * staying * growth + premiums + known["new_reserve"]
+        policies = policies * staying + known["new_policies"]
+    *columns, unshocked = np.stack(totals, axis=1)
+    terms = np.column_stack(
+        [tariffs[name] for name in ("guaranteed_rate", "loading", "profit_share")]
+    )
+    return Pools(terms, *columns, _ratio(columns[3], unshocked, 1.0))  # type: ignore[call-arg]
+
+
+def pooled_schedule(pools: Pools) -> Records:
+    """The schedule of one model point for each pool, which repeats the pool's projection."""
+    due = pools.reserve * (1 + pools.terms[:, 0])
+    living = due - pools.deaths - pools.lapses
+    table = np.zeros(due.shape, SCHEDULE)
+    lapse = _ratio(pools.lapses, due - pools.deaths)
+    table["death"], table["lapse_shock"] = _ratio(pools.deaths, due), pools.lapse_shock
+    table["lapse"] = _ratio(lapse, pools.lapse_shock)
+    table["kept"] = np.clip(1 - _ratio(pools.maturities, living, 1.0), 0, 1)
+    staying = pools.policies * (1 - table["death"]) * (1 - lapse) * table["kept"]
+    table["premium"] = _ratio(pools.premiums, staying)
+    table["new_reserve"], table["new_policies"] = pools.new_reserve, pools.new_policies
+    remaining = pools.policies[1:] - pools.new_policies[:-1]
+    table["policy_drift"][:-1] = _ratio(remaining, staying[:-1], 1.0) - 1
+    return table
+
+
+def _ratio(part: Floats, whole: Floats, otherwise: float = 0.0) -> Floats:
+    ratio: Floats = np.divide(part, whole, out=np.full(part.shape, otherwise), where=whole > 0)
+    return ratio

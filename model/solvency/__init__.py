@@ -1,0 +1,1 @@
+"""The standard formula, and the rest of the Solvency II balance sheet."""
