@@ -8,7 +8,13 @@ from ownfunds.model.arrays import Floats, Integers
 from ownfunds.model.curves.curve import Curve
 
 #: The fields that measure a move since the previous date, and their value when there is none.
-_NO_MOVE = {"equity": 1.0, "property": 1.0, "sovereign_spread": 0.0, "corporate_spread": 0.0}
+_NO_MOVE = {
+    "equity": 1.0,
+    "other_equity": 1.0,
+    "property": 1.0,
+    "sovereign_spread": 0.0,
+    "corporate_spread": 0.0,
+}
 
 
 @dataclass
@@ -19,6 +25,7 @@ class Conditions:
     log_discounts: Floats
     #: What 1 held in the index at the previous date is now worth, income included.
     equity: Floats
+    other_equity: Floats
     property: Floats
     #: The widening of credit spreads since the previous date.
     sovereign_spread: Floats
@@ -50,7 +57,8 @@ class Conditions:
         """A copy one year on, had the forward rates come true."""
         growth = np.exp(-self.log_discounts[1])
         forward = self.log_discounts[1:] - self.log_discounts[1]
-        return replace(self.unmoved(), log_discounts=forward, equity=growth, property=growth.copy())
+        indices = {name: growth.copy() for name in ("equity", "other_equity", "property")}
+        return replace(self.unmoved(), log_discounts=forward, **indices)
 
 
 @dataclass(frozen=True)

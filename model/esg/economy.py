@@ -1,6 +1,6 @@
 """The risk-neutral generator: a rate model, with equity, property and inflation around it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -93,6 +93,18 @@ class Economy:
         property_ = np.full(LANES, self.property_volatility)
         _fill_index(out.equity, out.deflator, normals, self.mixing[1], equity)
         _fill_index(out.property, out.deflator, normals, self.mixing[2], property_)
+        if out.other_equity is not out.equity:
+            own = replace(paths, stream=paths.stream.child("other equity")).normals(years)
+            shocks = np.empty((years, 3, LANES))
+            shocks[:, 0], shocks[:, 2] = self.mixing[1, 0] * normals[:, 0], 0.0
+            shocks[:, 0] += self.mixing[1, 1] * normals[:, -3]
+            shocks[:, 1] = np.hstack([own, -own])
+            mix, other = (
+                np.array([0.75, np.sqrt(1 - 0.75**2), 0.0]),
+                1.25 * self.equity_volatility * start.equity_volatility,
+            )
+            shocks = np.ascontiguousarray(shocks[:, [0, 1, 2, 2]])
+            _fill_index(out.other_equity, out.deflator, shocks, mix, other)
         law = self.inflation
         parameters = (float(np.log1p(law.mean)), float(law.persistence), float(law.volatility))
         _fill_inflation(out.inflation, normals, self.mixing[3], parameters, np.zeros(LANES))

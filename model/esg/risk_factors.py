@@ -50,9 +50,10 @@ def _steepening(maturity: Floats) -> Floats:
     return shape
 
 
-def _set_return(index: str) -> Effect:
+def _set_return(*indices: str) -> Effect:
     def effect(conditions: Conditions, values: Floats, curve: Curve) -> None:
-        setattr(conditions, index, 1 + values)
+        for index in indices:
+            setattr(conditions, index, 1 + values)
 
     return effect
 
@@ -88,7 +89,7 @@ RISK_FACTORS: dict[str, RiskFactor] = {
     "equity": RiskFactor(
         "Total return on equity",
         Law("lognormal", 0.06, 0.205),
-        _set_return("equity"),
+        _set_return("equity", "other_equity"),
         {"rate_level": 0.2},
     ),
     "property": RiskFactor(

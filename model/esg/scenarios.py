@@ -21,14 +21,19 @@ class Scenarios(NamedTuple):
     prices: Floats
     #: The longest term that is wanted at each date. A source may leave longer ones unset.
     terms: Integers
+    #: The total-return index of type 2 equity. A source that has none copies `equity`.
+    other_equity: Floats
 
     @classmethod
-    def allocate(cls, terms: Integers) -> "Scenarios":
+    def allocate(cls, terms: Integers, other_equity: bool = False) -> "Scenarios":
+        """Unless `other_equity` is asked for, it is `equity` itself and costs nothing."""
         dates = len(terms)
         series, prices = zeros((4, dates, LANES)), zeros((dates, int(terms.max()) + 1, LANES))
         series[:] = prices[:, 0] = 1.0
         deflator, equity, property_, inflation = series
-        return cls(deflator, equity, property_, inflation, prices, terms)
+        other = zeros((dates, LANES)) if other_equity else equity
+        other[:] = 1.0
+        return cls(deflator, equity, property_, inflation, prices, terms, other)
 
 
 class ScenarioSource(Protocol):
