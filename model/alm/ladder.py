@@ -30,6 +30,11 @@ class Ladder:
     def longest(self) -> int:
         return int(self.nominal.shape[1]) - 1
 
+    def rung_values(self, curve: Curve) -> Floats:
+        dates = np.arange(self.longest + 1)
+        prices = curve.discount(dates) * (dates > 0)
+        return self.coupon * np.cumsum(prices) + self.nominal * prices
+
 
 def build_ladder(bonds: Bonds, curve: Curve) -> Ladder:
     """Split each line between the year ends on either side of its maturity, then scale it.

@@ -46,8 +46,13 @@ def earn_on_indices(books: Record, year: Record, rules: Record, market: Scenario
     opening, closing = market.deflator[t], market.deflator[t + 1]
     dividend_yield, rental_yield = rules.dividend_yield, rules.rental_yield
     before, after = market.equity[t], market.equity[t + 1]
+    other_before, other_after = market.other_equity[t], market.other_equity[t + 1]
+    other = rules.other_equity_share
     for i in range(LANES):
-        grown = books.equity[i] * after[i] / before[i]
+        growth = after[i] / before[i]
+        if other > 0:
+            growth += other * (other_after[i] / other_before[i] - growth)
+        grown = books.equity[i] * growth
         year.equity_gain[i] = closing[i] * grown - opening[i] * books.equity[i]
         books.equity[i] = grown
     before, after = market.property[t], market.property[t + 1]

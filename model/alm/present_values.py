@@ -16,6 +16,8 @@ SIGNALS = 8
 #: After these come the gains on unit-linked funds, by period, plain and times the rate signal.
 _GENERAL = (len(PERIOD_ENDS) + 1) * GAINS * SIGNALS
 CONTROLS = _GENERAL + (len(PERIOD_ENDS) + 1) * 2
+#: The rows that add up to those gains.
+UNIT_GAINS = slice(_GENERAL, CONTROLS, 2)
 
 TOTALS = by_path(
     "assets",  # at the start

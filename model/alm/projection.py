@@ -43,10 +43,10 @@ class Projector:
         self._opening = fund.opening_state(split)
         self._spreads = [f"{ISSUERS[code]}_spread" for code in fund.ladder.issuers]
         self._today = Conditions.today(fund.curve, int(fund.terms[0]), LANES)
-        self._real_world = Scenarios.allocate(fund.terms[: horizon + 1])
+        self._real_world = Scenarios.allocate(fund.terms[: horizon + 1], other_equity=True)
         self._totals = zeros(1, TOTALS)
         self.state = State(*(zeros(part.shape, part.dtype) for part in self._opening))
-        self.market = Scenarios.allocate(fund.terms[horizon:])
+        self.market = Scenarios.allocate(fund.terms[horizon:], fund.other_equity_share > 0)
         self.controls: Floats = zeros((CONTROLS, LANES))
         self.accounts: Records = zeros(fund.rules.years if keep_accounts else 1, ACCOUNTS)
 
@@ -85,15 +85,17 @@ class Projector:
         """Apply the instant move and the shock to the assets held."""
         books, contracts = self.state.books[0], self.state.contracts
         other = self.plan.rules["other_equity_share"][0]
-        books["equity"] *= start.equity * (
-            1 + (1 - other) * shock.equity + other * shock.other_equity
+        moved, other_moved = (
+            start.equity * (1 + shock.equity),
+            start.other_equity * (1 + shock.other_equity),
         )
+        books["equity"] *= moved + other * (other_moved - moved)
         books["property"] *= start.property * (1 + shock.property)
         books["expense_factor"] *= 1 + shock.expenses
         books["extra_inflation"] = shock.expense_inflation
         if len(contracts):
             share = self.plan.contracts.terms["equity_share"][:, None]
-            contracts["account"] *= 1 + share * (start.equity * (1 + shock.equity) - 1)
+            contracts["account"] *= 1 + share * (moved - 1)
             books["units"] = (contracts["account"] * contracts["policies"]).sum(axis=0)
         if shock.bond_losses is not None:
             rungs = self.state.ladder[:, self._horizon :][:, : shock.bond_losses.shape[1]]
@@ -108,9 +110,10 @@ class Projector:
             for t, conditions in enumerate((before, after)):
                 count = one_year.terms[t] + 1
                 np.exp(conditions.log_discounts[:count], out=one_year.prices[t, :count])
-            one_year.equity[0] = one_year.property[0] = one_year.inflation[0] = 1.0
-            one_year.equity[1], one_year.property[1] = after.equity, after.property
-            one_year.inflation[1] = 1 + self._source.expected_inflation
+            for name in ("equity", "other_equity", "property"):
+                index = getattr(one_year, name)
+                index[0], index[1] = 1.0, getattr(after, name)
+            one_year.inflation[0], one_year.inflation[1] = 1.0, 1 + self._source.expected_inflation
             self._assume(after)
             dividend = self._advance(one_year, date, self.controls[:0], None, AT_YEAR_END)["nav"]
             carried = carried / one_year.prices[0, 1] + dividend

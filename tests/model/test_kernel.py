@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from ownfunds.model.alm.ladder import build_ladder
 from ownfunds.model.alm.policies import dynamic_lapse_rate
+from ownfunds.model.alm.portfolio import Holdings
 from ownfunds.model.alm.schedule import PolicyShock
 from ownfunds.model.alm.valuation import InOneYear
 from ownfunds.model.compiled import LANES
@@ -163,3 +164,13 @@ def test_a_maturity_between_year_ends_is_split_and_keeps_its_value():
     assert ladder.overall_scale == pytest.approx(0.97)
     zero_coupon = build_ladder(funds.bonds([100], [0], [7], [90], [90]), curve)
     assert zero_coupon.duration == pytest.approx([7])
+
+
+def test_type_2_equity_follows_its_own_index():
+    fund = funds.cash_fund(funds.model_points(), 0, funds.flat(0.02), years=2, dividend_yield=0)
+    lines = Holdings(np.array(["equity"] * 2), np.array([3e5, 7e5]), np.ones(2), np.array([1, 2]))
+    projector = funds.project(replace(fund, portfolio=replace(fund.portfolio, holdings=lines)))[0]
+    market, year = projector.market, projector.accounts[0]
+    expected = market.deflator[1] * (3e5 * market.equity[1] + 7e5 * market.other_equity[1]) - 1e6
+    assert year["equity_gain"] == pytest.approx(expected, abs=1e-6)
+    assert not np.allclose(market.equity[1], market.other_equity[1])

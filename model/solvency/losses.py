@@ -1,0 +1,142 @@
+"""Each shock's loss at many outer points, on the random numbers of the central value.
+
+A loss is a fall in assets less best estimate, before tax. The net run lets profit sharing respond;
+the gross run repeats the central run's discretionary benefits.
+"""
+
+import threading
+from dataclasses import dataclass
+
+import numpy as np
+
+from ownfunds.model.alm.fund import Fund
+from ownfunds.model.alm.present_values import UNIT_GAINS
+from ownfunds.model.alm.projection import Projector
+from ownfunds.model.alm.schedule import PolicyShock
+from ownfunds.model.alm.shock import Shock
+from ownfunds.model.alm.valuation import CONTROLLED, OuterPoints
+from ownfunds.model.arrays import Floats, Records
+from ownfunds.model.compiled import PAIRS
+from ownfunds.model.esg.conditions import Outlook
+from ownfunds.model.esg.scenarios import ScenarioSource
+from ownfunds.model.parallel import map_projections
+from ownfunds.model.streams import Paths, Stream
+
+#: What is kept of the central run.
+CENTRAL = ("assets", "best_estimate", "nav", "tax", "guaranteed", "unit_linked", "protection")
+#: Blocks in one piece of work.
+BLOCKS = 2
+
+
+@dataclass(frozen=True)
+class Losses:
+    """Means at each outer point. `gross` is empty if it was not asked for."""
+
+    central: dict[str, Floats]
+    net: dict[str, Floats]
+    gross: dict[str, Floats]
+
+    def combined(self, weights: Floats) -> "Losses":
+        """Weighted sums of the points, with `weights` shaped (points, sums)."""
+        parts = (self.central, self.net, self.gross)
+        return Losses(*({name: v @ weights for name, v in part.items()} for part in parts))
+
+
+@dataclass(frozen=True)
+class ShockRuns:
+    fund: Fund
+    source: ScenarioSource
+    points: OuterPoints
+    shocks: dict[str, Shock]
+    #: At each point, counting both halves of a pair.
+    paths: int
+    stream: Stream
+    #: Control-variate coefficients, as `Engine.controls`.
+    coefficients: Floats | None
+    gross: bool = True
+
+    def losses(self) -> Losses:
+        count, pairs = len(self.points.ids), self.paths // 2
+        sums = np.zeros((len(CENTRAL) + len(self.shocks) * (1 + self.gross), count))
+        for rows, part in map_projections(_Worker(self), range(0, count * pairs, BLOCKS * PAIRS)):
+            sums[:, rows] += part
+        means = iter(sums / pairs)
+        central, net = ({name: next(means) for name in names} for names in (CENTRAL, self.shocks))
+        return Losses(central, net, dict(zip(self.shocks, means, strict=self.gross)))
+
+
+class _Worker:
+    """Sums the pairs of one piece by outer point. Pairs are numbered point by point."""
+
+    def __init__(self, runs: ShockRuns) -> None:
+        self._runs, self._local = runs, threading.local()
+        fund, horizon = runs.fund, runs.points.horizon
+        self._plan = fund.plan(horizon, PolicyShock())
+        self._plans = [
+            self._plan if shock.policies.is_none else fund.plan(horizon, shock.policies)
+            for shock in runs.shocks.values()
+        ]
+
+    def __reduce__(self) -> tuple[type["_Worker"], tuple[ShockRuns]]:
+        return _Worker, (self._runs,)
+
+    def __call__(self, first: int) -> tuple[slice, Floats]:
+        runs, pairs = self._runs, self._runs.paths // 2
+        end = min(first + BLOCKS * PAIRS, len(runs.points.ids) * pairs)
+        rows = slice(first // pairs, (end - 1) // pairs + 1)
+        outlook, blocks = runs.points.outlook(runs.fund, rows), []
+        for start in range(first, end, PAIRS):
+            row, pair = np.divmod(np.minimum(start + np.arange(PAIRS), end - 1), pairs)
+            lanes = np.tile(row - rows.start, 2)
+            here = Outlook(tuple(y.take(lanes) for y in outlook.years), outlook.start.take(lanes))
+            values = self._block(here, Paths(runs.stream, runs.points.ids[row], pair))
+            blocks.append((values[:, :PAIRS] + values[:, PAIRS:]) / 2)
+        edges = np.maximum(np.arange(rows.start, rows.stop) * pairs - first, 0)
+        return rows, np.add.reduceat(np.hstack(blocks)[:, : end - first], edges, axis=1)
+
+    def _block(self, outlook: Outlook, paths: Paths) -> Floats:
+        central, other = self._projectors()
+        totals = central.project(outlook, paths)
+        values = np.array([totals[name] for name in CENTRAL])
+        for quantity in CONTROLLED:
+            values[CENTRAL.index(quantity)] -= self._control(central, quantity)
+        on_best_estimate = self._control(central, "best_estimate")
+        on_units = self._unit_control(central)
+        values[[CENTRAL.index("unit_linked"), CENTRAL.index("guaranteed")]] -= on_units
+        surplus, net, gross = _surplus(totals), [], []
+        for shock, plan in zip(self._runs.shocks.values(), self._plans, strict=True):
+            other.plan = plan
+            shocked = _surplus(other.project(outlook, paths, None, shock, central.market))
+            control = on_best_estimate - self._control(other, "best_estimate")
+            net.append(surplus - shocked + control)
+            if self._runs.gross:
+                replayed = other.project(outlook, paths, central.accounts, shock, central.market)
+                gross.append(surplus - _surplus(replayed) + on_units - self._unit_control(other))
+        return np.vstack([values, *net, *gross])
+
+    def _control(self, projector: Projector, quantity: str) -> Floats | float:
+        coefficients = self._runs.coefficients
+        if coefficients is None:
+            return 0.0
+        control: Floats = coefficients[CONTROLLED.index(quantity)] @ projector.controls
+        return control
+
+    def _unit_control(self, projector: Projector) -> Floats | float:
+        """The gains on unit-linked funds, which fall to their holders whatever the profit share."""
+        return (
+            0.0 if self._runs.coefficients is None else projector.controls[UNIT_GAINS].sum(axis=0)
+        )
+
+    def _projectors(self) -> tuple[Projector, Projector]:
+        if not hasattr(self._local, "projectors"):
+            runs = self._runs
+            shared = (runs.fund, runs.source, self._plan, runs.points.horizon)
+            central = Projector(*shared, split=True, keep_accounts=runs.gross)
+            self._local.projectors = central, Projector(*shared)
+        projectors: tuple[Projector, Projector] = self._local.projectors
+        return projectors
+
+
+def _surplus(totals: Records) -> Floats:
+    surplus: Floats = totals["assets"] - totals["best_estimate"]
+    return surplus

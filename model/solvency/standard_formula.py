@@ -1,0 +1,115 @@
+"""Today's Solvency II balance sheet under the standard formula."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ownfunds.model.alm.accounts import Accounts, certain_accounts
+from ownfunds.model.alm.fund import Fund
+from ownfunds.model.alm.valuation import Today
+from ownfunds.model.arrays import Floats
+from ownfunds.model.curves.curve import Curve
+from ownfunds.model.engine import Engine, scaled_paths
+from ownfunds.model.settings import SettingError
+from ownfunds.model.solvency.aggregation import Business, Requirement, aggregate
+from ownfunds.model.solvency.exposure import Exposure
+from ownfunds.model.solvency.losses import Losses, ShockRuns
+from ownfunds.model.solvency.regulation import Regulation
+from ownfunds.model.solvency.run_off import (
+    EmbeddedValue,
+    embedded_value,
+    risk_margin_factor,
+    run_off_pattern,
+)
+from ownfunds.model.solvency.settings import StandardFormulaSettings
+from ownfunds.model.solvency.shocks import standard_shocks
+
+#: The paths are cut into independent batches, and each is left out in turn for the standard errors.
+BATCHES = 32
+
+
+@dataclass(frozen=True)
+class StandardFormula:
+    """In every array, element 0 uses all the paths, and the others each leave out one batch."""
+
+    rules: Regulation
+    central: dict[str, Floats]
+    requirement: Requirement
+    embedded_value: EmbeddedValue
+    paths: int
+
+
+def estimate(values: Floats) -> float:
+    return float(values[0])
+
+
+def standard_error(values: Floats) -> float:
+    """By the jackknife, which follows the formula through its square roots and maxima."""
+    return float(np.sqrt(len(values) - 2) * values[1:].std())
+
+
+def project_shocks(
+    engine: Engine,
+    basic_curve: Curve,
+    rules: Regulation,
+    exposure: Exposure,
+    settings: StandardFormulaSettings,
+    budget: float,
+) -> Losses:
+    """The losses in each batch."""
+    if engine.source.available_paths is not None:
+        raise SettingError(
+            "An imported scenario table cannot start from the shocked curves that the standard "
+            "formula needs. Leave out inputs.scenarios."
+        )
+    fund, batches = engine.fund, Today(np.arange(BATCHES))
+    shocks = standard_shocks(fund, basic_curve, rules, settings.symmetric_adjustment, exposure)
+    paths, stream = _batch_paths(settings, budget), engine.stream("standard formula")
+    return ShockRuns(fund, engine.source, batches, shocks, paths, stream, engine.controls).losses()
+
+
+def assess(
+    engine: Engine,
+    basic_curve: Curve,
+    rules: Regulation,
+    exposure: Exposure,
+    losses: Losses,
+    settings: StandardFormulaSettings,
+    budget: float,
+) -> StandardFormula:
+    fund = engine.fund
+    certain = certain_accounts(fund, engine.source.expected_inflation)
+    weights = np.column_stack([np.ones(BATCHES), 1 - np.eye(BATCHES)])
+    means = losses.combined(weights / weights.sum(axis=0))
+    business = describe_business(fund, basic_curve, rules, exposure, certain)
+    needed = aggregate(means, business, rules, settings)
+    capital = settings.required_capital * estimate(needed.scr)
+    nav, margin = estimate(means.central["nav"]), estimate(needed.risk_margin)
+    value = embedded_value(fund, certain, nav, capital, margin)
+    paths = BATCHES * _batch_paths(settings, budget)
+    return StandardFormula(rules, means.central, needed, value, paths)
+
+
+def describe_business(
+    fund: Fund, basic_curve: Curve, rules: Regulation, exposure: Exposure, certain: Accounts
+) -> Business:
+    points, costs = fund.portfolio.model_points, fund.rules
+    units, general = (
+        (points.start == 0) & points.holds_units,
+        (points.start == 0) & ~points.holds_units,
+    )
+    pattern = run_off_pattern(certain, fund.curve)
+    return Business(
+        tax_rate=costs.tax_rate,
+        premiums=float(points.premium[general].sum()),
+        unit_linked_expenses=float(
+            costs.expense_per_policy * points.policies[units].sum()
+            + costs.expense_rate * fund.units
+        ),
+        capital_at_risk=exposure.capital_at_risk,
+        risk_margin_factor=risk_margin_factor(pattern, basic_curve, rules.risk_margin),
+    )
+
+
+def _batch_paths(settings: StandardFormulaSettings, budget: float) -> int:
+    return scaled_paths(settings.paths, budget / BATCHES)
