@@ -33,5 +33,5 @@ $(BIN)/uv:
 
 $(READY): $(BIN)/uv pyproject.toml constraints.txt
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt \
-		-e ".[dev,dask]"
+		-e ".[dev,dask,neural]"
 	touch $@
