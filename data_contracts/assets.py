@@ -10,6 +10,7 @@ from ownfunds.data_contracts.reading.source import Source
 from ownfunds.data_contracts.reading.table import Column, Table, read_table
 from ownfunds.model.alm.portfolio import ISSUERS, Bonds, Holdings
 
+CLASSES = ("equity", "property", "cash")
 BOND_COLUMNS = (
     Column("id", "text", default=""),
     Column("nominal"),
@@ -17,11 +18,11 @@ BOND_COLUMNS = (
     Column("maturity", "years"),
     Column("market_value"),
     Column("book_value"),
-    Column("issuer", "word", default="sovereign", spellings={name: name for name in ISSUERS}),
+    Column("issuer", "word", "sovereign", spellings={x: x for x in ISSUERS}, aliases=("type",)),
     Column("rating", "text", default=""),
 )
 ASSET_COLUMNS = (
-    Column("class", "word", spellings={name: name for name in ("equity", "property", "cash")}),
+    Column("class", "word", spellings={name: name for name in CLASSES}, aliases=("type",)),
     Column("market_value"),
     Column("book_value"),
     Column("equity_type", default=1.0),
@@ -33,7 +34,7 @@ def read_bonds(source: Source, today: date) -> Table:
     frame = table.frame
     nominal = frame["nominal"].where(frame["nominal"] > 0)
     derived = {
-        "id": frame["id"].replace("", None),
+        "id": frame["id"].where(frame["id"] != ""),
         "price": frame["market_value"].where(frame["market_value"] > 0) / nominal,
         "book_price": frame["book_value"].where(frame["book_value"] > 0) / nominal,
     }

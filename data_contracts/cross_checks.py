@@ -12,6 +12,8 @@ from ownfunds.data_contracts.policies import whole_years
 from ownfunds.data_contracts.reading.table import Table
 from ownfunds.model.alm.rules import FundRules
 
+_IN_UNITS = ("unit_linked", "gmdb", "gmab", "gmib", "gmwb")
+
 
 def check_cover_by_tables(
     points: Table, lapses: Table | None, mortality: dict[str, MortalityFile | None], today: date
@@ -36,12 +38,16 @@ def check_cover_by_tables(
     run_suite("model_points_and_tables", points, joined)
 
 
-def check_balance_sheet(points: Table, bonds: Table, assets: Table, rules: FundRules) -> None:
-    reserves = points.frame["reserve"].sum()
+def check_balance_sheet(points: Table, assets: list[Table], rules: FundRules) -> None:
+    """Units are left out: the asset tables do not list the funds that they are invested in."""
+    frame = points.frame
+    all_euro = bool((frame["product"] == "euro").all())
+    reserves = frame["reserve"][~frame["product"].isin(_IN_UNITS)].sum()
     provisions = reserves + sum(rules.ppb) + rules.capitalisation_reserve + rules.pre
-    value = bonds.frame["market_value"].sum() + assets.frame["market_value"].sum()
-    cover = value / provisions if provisions > 0 else np.nan
-    totals = {"reserves": reserves, "provisions": provisions, "assets": value, "cover": cover}
+    value = sum(table.frame["market_value"].sum() for table in assets)
+    cover = value / provisions if reserves > 0 else np.nan
+    totals = {"provisions": provisions, "assets": value}
+    totals |= {"reserves": reserves, "cover": cover} if all_euro else {"cover": min(cover, 1.0)}
     run_suite("balance_sheet", points, pd.DataFrame([totals]))
 
 

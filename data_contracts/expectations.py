@@ -6,12 +6,14 @@ not the one tested. One whose severity is "warning" is reported, but does not st
 """
 
 import json
+from dataclasses import replace
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
 import pandas as pd
 
+from ownfunds.data_contracts import limits
 from ownfunds.data_contracts.faults import Check, Fault
 from ownfunds.data_contracts.reading.table import Table
 
@@ -41,7 +43,8 @@ def run_suite(name: str, table: Table, frame: pd.DataFrame | None = None) -> Non
             raise RuntimeError(f"{expectation.description} could not run: {result.exception_info}")
         faults = [] if result.success else _faults(table, frame, expectation, result.result)
         (table.warnings if expectation.severity == "warning" else table.faults).extend(faults)
-        table.checks.append(Check(table.label, expectation.description, len(frame), len(faults)))
+        failures = result.result.get("unexpected_count", len(faults))
+        table.checks.append(Check(table.label, expectation.description, len(frame), failures))
 
 
 @cache
@@ -64,7 +67,8 @@ def _faults(table: Table, frame: pd.DataFrame, expectation: Any, result: Any) ->
     blamed = expectation.meta.get("column", tested)
     if "unexpected_index_list" not in result:
         return [table.fault(cause.format(value=result.get("observed_value")), column=blamed)]
-    failing = frame.loc[result["unexpected_index_list"]]
+    rows = result["unexpected_index_list"]
+    failing = frame.loc[rows[: limits.LISTED_FAULTS]]
     faults = []
     for row, fields in zip(failing.index, failing.to_dict("records"), strict=True):
         value = fields[tested]
@@ -73,4 +77,7 @@ def _faults(table: Table, frame: pd.DataFrame, expectation: Any, result: Any) ->
         faults.append(
             table.fault(cause.format_map(known), row or None, blamed and blamed.format_map(known))
         )
+    if len(rows) > len(faults):
+        rest = f"and likewise on {len(rows) - len(faults):,} more rows."
+        faults.append(replace(faults[-1], cause=rest))
     return faults

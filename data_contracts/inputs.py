@@ -79,7 +79,7 @@ def load_inputs(settings: InputSettings) -> Inputs:
         faults.extend(error.faults)
 
     if points and bonds and holdings and not (points.faults or bonds.faults or holdings.faults):
-        cross_checks.check_balance_sheet(points, bonds, holdings, rules)
+        cross_checks.check_balance_sheet(points, [bonds, holdings], rules)
     if points:
         cross_checks.check_cover_by_tables(points, lapses, {"M": male, "F": female}, today)
     if rates:

@@ -6,44 +6,74 @@ import numpy as np
 import pandas as pd
 
 from ownfunds.data_contracts.expectations import run_suite
+from ownfunds.data_contracts.products import PRODUCT_COLUMNS, check_products, product_fields
 from ownfunds.data_contracts.reading.source import Source
 from ownfunds.data_contracts.reading.table import DAYS_IN_A_YEAR, Column, Table, read_table
 from ownfunds.model.alm.portfolio import ModelPoints
 from ownfunds.model.alm.rules import FundRules
 from ownfunds.model.arrays import Floats, Integers
 
-SEXES = {"m": "M", "male": "M", "h": "M", "f": "F", "female": "F"}
-PRODUCTS = {"euro": "euro", "savings": "euro", "euro_savings": "euro"}
-#: Each count of years, and the date that may stand in for it.
-DATED = {"age": "birth_date", "seniority": "subscription_date"}
+SEXES = {"m": "M", "f": "F"}
+#: Each column that may be worked out, and those that it may be worked out from.
+_STAND_INS = {
+    "seniority": ("subscription_date", "seniority_months"),
+    "age": ("birth_date", "entry_age"),
+    "reserve": ("reserve_per_policy",),
+    "premium": ("premium_per_policy",),
+    "term": ("policy_term",),
+}
 
 
 def read_model_points(source: Source, today: date, rules: FundRules) -> Table:
     columns = [
         Column("id", "text", default=""),
-        Column("product", "word", default="euro", spellings=PRODUCTS),
         Column("sex", "word", spellings=SEXES),
-        *(Column(years, alternative=dated) for years, dated in DATED.items()),
-        *(Column(dated, "date", optional=True) for dated in DATED.values()),
+        Column("age", alternative=_STAND_INS["age"]),
+        Column("seniority", alternative=_STAND_INS["seniority"]),
         Column("policies"),
-        Column("reserve"),
+        Column("reserve", alternative=_STAND_INS["reserve"]),
         Column("guaranteed_rate"),
         Column("profit_share", default=rules.profit_share),
         Column("loading", default=rules.loading),
-        Column("premium", default=0.0),
-        Column("term", "years", default=0.0),
+        Column("premium", default=0.0, alternative=_STAND_INS["premium"]),
+        Column("term", "years", default=0.0, alternative=_STAND_INS["term"]),
+        *PRODUCT_COLUMNS,
+        Column("birth_date", "date", optional=True),
+        Column("subscription_date", "date", optional=True),
+        *(Column(name, optional=True) for name in ("entry_age", "seniority_months")),
+        *(Column(name, optional=True) for name in ("reserve_per_policy", "premium_per_policy")),
+        Column("policy_term", optional=True),
     ]
     table = read_table(source, columns, today)
+    _work_out(table, today)
     frame = table.frame
-    for years, dated in DATED.items():
-        if years not in frame:
-            frame[years] = (pd.Timestamp(today) - frame[dated]).dt.days / DAYS_IN_A_YEAR
-            table.headers[years] = table.headers[dated]
-        elif dated in frame:
-            table.unused.append(table.headers[dated])
-    ids, age_at_entry = frame["id"].replace("", None), frame["age"] - frame["seniority"]
+    ids, age_at_entry = frame["id"].where(frame["id"] != ""), frame["age"] - frame["seniority"]
     run_suite("model_points", table, frame.assign(id=ids, age_at_entry=age_at_entry))
+    check_products(table, rules.years)
     return table
+
+
+def _work_out(table: Table, today: date) -> None:
+    """Fill each column that the file lacks from the first of its stand-ins that the file has."""
+    frame = table.frame
+    for name, stand_ins in _STAND_INS.items():
+        for other in (other for other in stand_ins if other in frame):
+            given = frame.pop(other)
+            if other.endswith("_date"):
+                frame[name] = (pd.Timestamp(today) - given).dt.days / DAYS_IN_A_YEAR
+            elif other.endswith("_per_policy"):
+                frame[name] = given * frame["policies"]
+            elif other == "seniority_months":
+                frame[name] = given / 12
+            elif other == "entry_age":
+                frame[name] = given + frame["seniority"]
+            else:
+                frame[name] = (given - frame["seniority"]).mask(given == 0, 0.0)
+                ended = frame.index[(given != 0) & (frame[name] <= 0)]
+                table.faults += table.faults_at(ended, lambda _: "the policy has ended.", other)
+                frame.loc[ended, name] = np.nan
+            table.headers[name] = table.headers.pop(other)
+            table.notes.append(f"{name}: worked out from {table.headers[name]}.")
 
 
 def whole_years(years: pd.Series) -> Integers:
@@ -53,18 +83,20 @@ def whole_years(years: pd.Series) -> Integers:
 
 def to_model_points(frame: pd.DataFrame) -> ModelPoints:
     amounts = ("policies", "reserve", "guaranteed_rate", "profit_share", "loading", "premium")
+    fields = {name: frame[name].to_numpy(dtype=float) for name in amounts} | product_fields(frame)
     return ModelPoints(
         female=(frame["sex"] == "F").to_numpy(),
         age=whole_years(frame["age"]),
         seniority=whole_years(frame["seniority"]),
         term=np.maximum(whole_years(frame["term"]), (frame["term"] > 0).to_numpy()),
         start=np.zeros(len(frame), dtype=np.int64),
-        **{name: frame[name].to_numpy(dtype=float) for name in amounts},
+        **fields,
     )
 
 
 def read_lapses(source: Source) -> Table:
-    table = read_table(source, [Column("seniority"), Column("rate")])
+    rate = Column("rate", aliases=("taux de rachat", "rachat", "rachats", "lapse rate", "rx"))
+    table = read_table(source, [Column("seniority"), rate])
     run_suite("lapses", table, table.frame.assign(seniority_fraction=table.frame["seniority"] % 1))
     return table
 

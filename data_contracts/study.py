@@ -16,6 +16,7 @@ from ownfunds.model.esg.real_world import RealWorldSettings
 from ownfunds.model.proxy.design import FittingSettings
 from ownfunds.model.proxy.methods import ProxySettings
 from ownfunds.model.proxy.validation import ValidationSettings
+from ownfunds.model.solvency.settings import StandardFormulaSettings
 
 #: A name is part of file names and of `NAME@ALIAS`, so it is kept plain.
 NAME_PUNCTUATION = "-_. "
@@ -59,6 +60,7 @@ class Study(BaseModel):
     validation: ValidationSettings = ValidationSettings()
     capital: CapitalSettings = CapitalSettings()
     analysis: AnalysisSettings = AnalysisSettings()
+    standard_formula: StandardFormulaSettings = StandardFormulaSettings()
     registry: RegistrySettings = RegistrySettings()
 
     @field_validator("name")

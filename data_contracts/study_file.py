@@ -11,7 +11,7 @@ from pydantic import ValidationError, create_model
 from pydantic_core import ErrorDetails
 
 from ownfunds.data_contracts.faults import Fault, InputError, refuse
-from ownfunds.data_contracts.reading.cells import decode
+from ownfunds.data_contracts.reading.decoding import decode
 from ownfunds.data_contracts.reading.source import Source
 from ownfunds.data_contracts.study import Study
 from ownfunds.data_contracts.study_keys import study_keys
@@ -33,7 +33,7 @@ def read_study(location: Path, overrides: Mapping[str, Any] | None = None) -> St
     """Read the study at `location`, a file or its folder. `overrides` has dotted keys."""
     path = (location / STUDY_FILE if location.is_dir() else location).resolve()
     try:
-        data = tomllib.loads(decode(Source(path).read_bytes(), path.name))
+        data = tomllib.loads(decode(Source(path).read_bytes(), path.name)[0])
     except tomllib.TOMLDecodeError as error:
         raise refuse(path.name, f"this is not valid TOML: {error}.") from None
     overrides = overrides or {}

@@ -1,144 +1,147 @@
 """From a sheet's cells to a table of named, typed columns that remembers where each came from."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from datetime import date
 from difflib import get_close_matches
-from typing import Literal
 
 import pandas as pd
 
-from ownfunds.data_contracts.faults import Check, Fault, InputError, refuse
+from ownfunds.data_contracts.faults import Fault, InputError, refuse
+from ownfunds.data_contracts.reading.body import check_totals, split_body
 from ownfunds.data_contracts.reading.cells import Sheet, read_sheets
+from ownfunds.data_contracts.reading.columns import Column, Table
+from ownfunds.data_contracts.reading.conversion import DAYS_IN_A_YEAR, Converter
+from ownfunds.data_contracts.reading.header import (
+    find_header,
+    header_names,
+    header_row,
+    is_figure,
+    match_columns,
+)
+from ownfunds.data_contracts.reading.sheet import is_empty
 from ownfunds.data_contracts.reading.source import Source
-from ownfunds.data_contracts.reading.values import as_dates, as_numbers, as_text, as_words
+from ownfunds.data_contracts.reading.values import as_text, plain
+from ownfunds.data_contracts.reading.vocabulary import TOTALLED
 
-DAYS_IN_A_YEAR = 365.25
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str
-    #: "years" is a number of years, or a date that is so many years after the valuation date.
-    kind: Literal["number", "text", "date", "years", "word"] = "number"
-    #: What an absent column or an empty cell stands for. With None, a value is required.
-    default: float | str | None = None
-    #: Another column that may be given instead.
-    alternative: str | None = None
-    #: For a word: its standard form, by spelling in lower case.
-    spellings: Mapping[str, str] = field(default_factory=dict)
-    #: Whether it may be absent although it has no default.
-    optional: bool = False
-
-
-@dataclass
-class Table:
-    label: str
-    #: Indexed by row number in the file. A cell with a fault is missing.
-    frame: pd.DataFrame
-    #: The file's spelling of each column that it has.
-    headers: dict[str, str]
-    unused: list[str]
-    faults: list[Fault] = field(default_factory=list)
-    warnings: list[Fault] = field(default_factory=list)
-    checks: list[Check] = field(default_factory=list)
-
-    def fault(self, cause: str, row: int | None = None, column: str | None = None) -> Fault:
-        return Fault(self.label, cause, row, column and self.headers.get(column, column))
-
-    def raise_faults(self) -> None:
-        if self.faults:
-            raise InputError(sorted(self.faults, key=lambda fault: fault.row or 0))
+__all__ = [
+    "DAYS_IN_A_YEAR",
+    "Column",
+    "Table",
+    "header_names",
+    "header_row",
+    "parse_table",
+    "read_table",
+]
 
 
 def read_table(source: Source, columns: Sequence[Column], today: date | None = None) -> Table:
     """The table in `source`. In a workbook, it is on the one sheet that has the columns."""
-    sheets = [sheet for sheet in read_sheets(source) if header_row(sheet) is not None]
-    if not sheets:
+    found = [
+        (sheet, *match_columns(sheet, *header, columns))
+        for sheet in read_sheets(source)
+        if (header := find_header(sheet, columns))
+    ]
+    if not found:
         raise refuse(source.label, "it is empty.")
-    fitting = [sheet for sheet in sheets if not _missing(header_names(sheet), columns)]
+    fitting = [sheet for sheet, _, faults in found if not faults]
     if len(fitting) > 1:
         names = ", ".join(sheet.name for sheet in fitting)
         raise refuse(source.label, f"several sheets could hold this table ({names}). Add #sheet.")
-    return parse_table((fitting or sheets)[0], columns, today)
-
-
-def header_row(sheet: Sheet) -> int | None:
-    """The first row that is not empty."""
-    rows = zip(sheet.cells.index, sheet.cells.itertuples(index=False), strict=False)
-    return next((number for number, cells in rows if any(c != "" for c in cells)), None)
-
-
-def header_names(sheet: Sheet) -> list[str]:
-    row = header_row(sheet)
-    return [] if row is None else as_text(sheet.cells.iloc[row - 1]).tolist()
+    nearest = max(found, key=lambda each: len(each[1]))[0]
+    check_layout(source, [column.name for column in columns])
+    return parse_table(fitting[0] if fitting else nearest, columns, today)
 
 
 def parse_table(sheet: Sheet, columns: Sequence[Column], today: date | None = None) -> Table:
-    top, names = header_row(sheet) or 0, header_names(sheet)
-    body = sheet.cells.iloc[top:]
-    body = body[(body != "").any(axis=1)]
-    keys = [name.lower() for name in names]
-    faults = [_no_column(sheet.label, column, top, names) for column in _missing(names, columns)]
-    faults += [
-        Fault(sheet.label, "this column appears twice.", top, column.name)
-        for column in columns
-        if keys.count(column.name.lower()) > 1
-    ]
-    unnamed = body.loc[:, [name == "" for name in names]]
-    faults += [
-        Fault(sheet.label, "there is a value under no header. Is a comma out of place?", row)
-        for row in unnamed.index[(unnamed != "").any(axis=1)]
-    ]
+    top, names = find_header(sheet, columns) or (0, [])
+    positions, faults = match_columns(sheet, top, names, columns)
     if faults:
         raise InputError(faults)
-    known = {column.name.lower() for column in columns} | {""}
-    unused = [name for name in names if name.lower() not in known]
-    table = Table(sheet.label, pd.DataFrame(index=body.index), {}, unused)
-    parsed: dict[str, pd.Series] = {}
-    for column in columns:
-        if column.name.lower() in keys:
-            position = keys.index(column.name.lower())
-            table.headers[column.name] = names[position]
-            parsed[column.name] = _parse_column(table, column, body.iloc[:, position], today)
-        elif column.default is not None:
-            parsed[column.name] = pd.Series(column.default, index=body.index)
+    headers = {name: names[at] for name, at in positions.items()}
+    unused = [name for at, name in enumerate(names) if name and at not in positions.values()]
+    table = Table(
+        sheet.label, pd.DataFrame(), headers, unused, form=sheet.form | {"header_row": top}
+    )
+
+    present = [column for column in columns if column.name in positions]
+    required = [positions[column.name] for column in present if column.default is None]
+    amounts = [at for name, at in positions.items() if name in TOTALLED]
+    body, totals = split_body(table, sheet.cells.loc[top + 1 :], required, amounts)
+    _check_shape(sheet, table, names, body)
+    cells = {name: body.iloc[:, at] for name, at in positions.items()}
+    cells |= _constants(sheet, table, columns, body.index)
+    converter = Converter(sheet, table, columns, cells, today)
+    parsed = {
+        c.name: converter.values(c) if c.name in cells else pd.Series(c.default, index=body.index)
+        for c in columns
+        if c.name in cells or c.default is not None
+    }
     table.frame = pd.DataFrame(parsed, index=body.index)
+    numbers = {c.name: totals.iloc[:, positions[c.name]] for c in present if c.kind == "number"}
+    if len(totals) and numbers:
+        check_totals(table, numbers, converter.totals)
+    elif len(totals):
+        table.notes.append(f"Totals left out: row {', '.join(map(str, totals.index))}.")
+    _point_out_misspellings(table, [column.name for column in columns if column.name not in cells])
     return table
 
 
-def _missing(names: list[str], columns: Sequence[Column]) -> list[Column]:
-    present = {name.lower() for name in names}
-    required = (c for c in columns if c.default is None and not c.optional)
-    return [c for c in required if c.name.lower() not in present and c.alternative not in present]
+def check_layout(source: Source, names: Sequence[str]) -> None:
+    """Refuse a study's layout that speaks of a column that this table does not have."""
+    faults = [
+        Fault(
+            source.label,
+            f"the study sets tables.{source.key}.{part}.{name}, but this table has no such column. "
+            f'Did you mean "{get_close_matches(name, names, n=1, cutoff=0)[0]}"?',
+        )
+        for part in ("columns", "constants", "words", "scale")
+        for name in getattr(source.layout, part)
+        if name not in names
+    ]
+    if faults:
+        raise InputError(faults)
 
 
-def _no_column(label: str, column: Column, row: int, names: list[str]) -> Fault:
-    close = get_close_matches(column.name, names, n=1)
-    hint = f'Should "{close[0]}" be renamed?' if close else f"The file has: {', '.join(names)}."
-    instead = f" ({column.alternative} would do instead)" if column.alternative else ""
-    return Fault(label, f"this column is missing{instead}. {hint}", row, column.name)
+def _check_shape(sheet: Sheet, table: Table, names: list[str], body: pd.DataFrame) -> None:
+    """Cells out of line with the header. A first column without a name holds row labels."""
+    named = [at for at, name in enumerate(names) if name]
+    for at in (at for at, name in enumerate(names) if not name):
+        rows = body.index[~is_empty(body.iloc[:, at])]
+        if len(rows) and named and (at < named[-1] or sheet.form.get("format") != "text"):
+            table.unused.append(f"(column {at + 1}, which has no header)")
+        elif len(rows):
+            cause = "there is a value under no header. Is a separator out of place?"
+            raise InputError(table.faults_at(rows, lambda _: cause, None))  # noqa: B023
+    if sheet.widths is not None and named:
+        widths, full = sheet.widths.loc[body.index], named[-1] + 1
+        for row in widths.index[widths < full][:1]:
+            cause = f"it has {widths[row]} cells, not {full}. The last were read as empty."
+            table.warnings.append(table.fault(cause, int(row)))
+    above = sheet.cells.loc[: table.form["header_row"] - 1].iloc[-100:]
+    for row in above.index:
+        texts = as_text(above.loc[row])
+        if (texts != "").sum() >= len(named) > 2 and sum(map(is_figure, texts)) > len(named) / 2:
+            cause = "this row looks like data, but is above the header and was left out."
+            table.warnings.append(table.fault(cause, int(row)))
 
 
-def _parse_column(table: Table, column: Column, cells: pd.Series, today: date | None) -> pd.Series:
-    match column.kind:
-        case "number":
-            values, expected = as_numbers(cells), "a number"
-        case "date":
-            values, expected = as_dates(cells), "a date, such as 2025-12-31"
-        case "years":
-            left = (as_dates(cells) - pd.Timestamp(today or date.min)).dt.days / DAYS_IN_A_YEAR
-            values, expected = as_numbers(cells).fillna(left), "a number of years or a date"
-        case "word":
-            words = ", ".join(dict.fromkeys(column.spellings.values()))
-            values, expected = as_words(cells, column.spellings), f"one of: {words}"
-        case "text":
-            values, expected = as_text(cells), "text"
-    suspects = as_text(cells[values.isna() | (cells == "")])
-    for row, text in zip(suspects.index, suspects, strict=True):
-        if text or column.default is None:
-            cause = f'"{text}" is not {expected}.' if text else f"it is empty, not {expected}."
-            table.faults.append(table.fault(cause, row, column.name))
-    if column.default is None:
-        return values
-    return values.mask(values.index.isin(suspects.index[suspects == ""]), column.default)
+def _constants(
+    sheet: Sheet, table: Table, columns: Sequence[Column], rows: pd.Index
+) -> dict[str, pd.Series]:
+    """The cells of the columns that the study supplies."""
+    cells = {}
+    for name in (column.name for column in columns if column.name in sheet.layout.constants):
+        if name in table.headers:
+            cause = "the study gives a constant for this column, which the file has. Remove one."
+            raise InputError([table.fault(cause, table.form["header_row"], name)])
+        value = sheet.layout.constants[name]
+        cells[name], table.headers[name] = pd.Series(value, index=rows), name
+        table.notes.append(f"{name}: {value} on every row, from the study.")
+    return cells
+
+
+def _point_out_misspellings(table: Table, absent: list[str]) -> None:
+    for header in table.unused:
+        for name in get_close_matches(plain(header), absent, n=1, cutoff=0.85):
+            cause = f'this column is not used. If it is "{name}", rename it or map it.'
+            table.warnings.append(Fault(table.label, cause, table.form["header_row"], header))

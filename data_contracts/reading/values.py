@@ -1,46 +1,47 @@
-"""From a column's cells to numbers, dates or words. A cell that cannot be read becomes missing."""
+"""From a column's cells to text or words, and the spelling-blind form in which names compare."""
 
+import re
+import unicodedata
 from collections.abc import Mapping
-from datetime import date
+from functools import lru_cache
 
-import numpy as np
 import pandas as pd
+
+#: Left out between two other words, so that "valeur de marché" is "valeur_marche".
+_LINKS = {"d", "de", "des", "du", "l", "la", "le", "of"}
 
 
 def as_text(cells: pd.Series) -> pd.Series:
-    """Trimmed text. A workbook stores the label 7 as 7.0."""
-    return cells.map(
-        lambda c: str(int(c)) if isinstance(c, float) and c.is_integer() else str(c).strip()
-    )
-
-
-def as_numbers(cells: pd.Series) -> pd.Series:
-    return cells.map(_number).astype(float)
-
-
-def as_dates(cells: pd.Series) -> pd.Series:
-    return pd.to_datetime(cells.map(_date), errors="coerce")
+    """Trimmed text, without the apostrophe that stops a spreadsheet taking it for a formula."""
+    if cells.dtype.kind == "i":
+        return cells.astype("str")
+    if not isinstance(cells.dtype, pd.StringDtype):
+        cells = pd.Series([_text(cell) for cell in cells], cells.index, dtype="str")
+    if cells.str.startswith("'").any():
+        return cells.str.replace(r"^'([-=+@])", r"\1", regex=True)
+    return cells
 
 
 def as_words(cells: pd.Series, spellings: Mapping[str, str]) -> pd.Series:
-    """Each cell's standard word, from `spellings` in lower case."""
-    return as_text(cells).str.lower().map(spellings)
+    """Each cell's standard word, from `spellings`; missing if it has none."""
+    known = {plain(spelling): word for spelling, word in spellings.items()}
+    codes, texts = pd.factorize(as_text(cells))
+    words = pd.array([known.get(plain(text)) if text else None for text in texts], dtype="str")
+    return pd.Series(words.take(codes), cells.index)
 
 
-def _number(cell: object) -> float:
-    if isinstance(cell, bool) or (isinstance(cell, str) and "_" in cell):
-        return np.nan
-    try:
-        number = float(cell)  # type: ignore[arg-type]
-    except (TypeError, ValueError):
-        return np.nan
-    return number if np.isfinite(number) else np.nan
+@lru_cache(maxsize=65_536)
+def plain(text: str) -> str:
+    """Without case, accents, spaces or punctuation, but for a sign that ends it, as in A+."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    words = re.findall(r"[^\W_]+|[-+]$|%", bare)
+    inner = [word for word in words[1:-1] if word not in _LINKS]
+    return "".join([*words[:1], *inner, *words[1:][-1:]]) or text
 
 
-def _date(cell: object) -> pd.Timestamp | None:
-    if isinstance(cell, date):
-        return pd.Timestamp(cell)
-    try:
-        return pd.Timestamp(date.fromisoformat(cell.strip())) if "-" in cell else None  # type: ignore[attr-defined, operator]
-    except (TypeError, ValueError):
-        return None
+def _text(cell: object) -> str:
+    """A workbook stores the label 7 as 7.0."""
+    if cell is None or cell is pd.NA or cell != cell:
+        return ""
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
