@@ -3,12 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-from prefect import flow
-
 from ownfunds.data_contracts.study_file import read_study
 from ownfunds.flows.calibration import calibrate
 from ownfunds.flows.setup import set_up
 from ownfunds.model.parallel import using_threads
+from ownfunds.tasks.jobs import job, one_at_a_time
 from ownfunds.tasks.publishing import render_report, submission
 from ownfunds.tasks.registry.registering import register_proxy
 from ownfunds.tasks.report.saving import save_report
@@ -17,17 +16,24 @@ from ownfunds.tasks.summaries import plain
 from ownfunds.tasks.workspace import Workspace
 
 
-@flow(name="recalibrate", persist_result=False)
+@job("recalibrate", steps=12)
 def recalibrate(
     study: str,
     overrides: dict[str, Any] | None = None,
     workspace: str | None = None,
     threads: int | None = None,
 ) -> dict[str, Any]:
-    """Calibrate, validate and register the proxy of the study file at `study`."""
-    home = Workspace.locate(workspace)
-    with using_threads(threads), counting_steps() as counts:
-        run = calibrate(set_up(read_study(Path(study), overrides)))
-        report = save_report(render_report(run), run.setup.file.study.name, home)
+    """Calibrate, validate and register the proxy of a study.
+
+    Args:
+        study: The study file or its folder. It and its inputs are read afresh.
+        overrides: Study keys and their values, such as {"seed": 7, "budget": 4}.
+        workspace: Default: the workspace that is served.
+        threads: Default: all cores.
+    """
+    home, file = Workspace.locate(workspace), read_study(Path(study), overrides)
+    with one_at_a_time(file.study.name, home), using_threads(threads), counting_steps() as counts:
+        run = calibrate(set_up(file))
+        report = save_report(render_report(run), file.study.name, home)
         version = register_proxy(submission(run, report), home)
     return dict(plain({**run.summary(), "report": report, "proxy": version, "tasks": counts}))

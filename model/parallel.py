@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import scipy.linalg  # noqa: F401  (loads SciPy's own BLAS, so that the limit reaches it)
 from threadpoolctl import threadpool_limits
@@ -19,6 +19,10 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)
+
+#: Like `map`: the results come in the order of the pieces.
+Mapper: TypeAlias = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
+_projections: ContextVar[Mapper | None] = ContextVar("projections", default=None)
 
 
 def available_cores() -> int:
@@ -57,4 +61,14 @@ def ordered_map(function: Callable[[T], R], pieces: Iterable[T]) -> Iterator[R]:
 
 def map_projections(function: Callable[[T], R], pieces: Iterable[T]) -> Iterator[R]:
     """`ordered_map` for pieces of a projection, whose function and results can be sent away."""
-    return ordered_map(function, pieces)
+    return (_projections.get() or ordered_map)(function, pieces)
+
+
+@contextmanager
+def projecting_with(mapper: Mapper) -> Iterator[None]:
+    """Hand the projections inside the block to `mapper`, which may run them on a cluster."""
+    token = _projections.set(mapper)
+    try:
+        yield
+    finally:
+        _projections.reset(token)

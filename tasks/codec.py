@@ -13,26 +13,32 @@ import numpy as np
 from pydantic import BaseModel
 
 
-def dumps(value: Any) -> bytes:
-    """Encode the package's dataclasses and models, arrays, dates, paths and plain containers."""
-    return json.dumps(_encode(value), separators=(",", ":")).encode()
+def dumps(value: Any, classes: set[str] | None = None) -> bytes:
+    """Encode the package's dataclasses and models, arrays, dates, paths and plain containers.
+
+    The dotted name of each class that is met is added to `classes`.
+    """
+    encoded = _encode(value, set() if classes is None else classes)
+    return json.dumps(encoded, separators=(",", ":")).encode()
 
 
 def loads(content: bytes) -> Any:
     return json.loads(content, object_hook=_decode)
 
 
-def _encode(value: Any) -> Any:
+def _encode(value: Any, classes: set[str]) -> Any:
     if isinstance(value, np.generic):
         return value.item()
     if value is None or isinstance(value, str | int | float):
         return value
     if isinstance(value, list):
-        return [_encode(item) for item in value]
+        return [_encode(item, classes) for item in value]
     if isinstance(value, tuple):
-        return {"tuple": _encode(list(value))}
+        return {"tuple": _encode(list(value), classes)}
     if isinstance(value, dict):
-        return {"dict": [[_encode(key), _encode(item)] for key, item in value.items()]}
+        return {
+            "dict": [[_encode(key, classes), _encode(item, classes)] for key, item in value.items()]
+        }
     if isinstance(value, np.ndarray):
         buffer = io.BytesIO()
         np.save(buffer, np.asarray(value, order="C"), allow_pickle=False)
@@ -47,7 +53,9 @@ def _encode(value: Any) -> Any:
         members = dict(value)
     else:
         raise TypeError(f"A {type(value).__name__} cannot be cached.")
-    return {"object": [type(value).__module__, type(value).__name__, _encode(members)]}
+    module, name = type(value).__module__, type(value).__name__
+    classes.add(f"{module}.{name}")
+    return {"object": [module, name, _encode(members, classes)]}
 
 
 def _decode(tagged: dict[str, Any]) -> Any:

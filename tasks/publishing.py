@@ -35,6 +35,7 @@ def submission(run: Recalibration, report: Path) -> Submission:
             "metamodel.json": json.dumps(metamodel, indent=2),
             "validation.csv": validation_table(run.validation, run.proxy.factors),
         },
+        checks=run.setup.inputs.checks,
     )
 
 

@@ -14,6 +14,7 @@ import typer
 
 from ownfunds.commands.terminal import show, show_faults, showing_progress
 from ownfunds.data_contracts.faults import InputError
+from ownfunds.tasks.failures import ServiceError, lacked_space, without_credentials
 
 BAD_INPUT, GATE_FAILED = 2, 3
 
@@ -24,6 +25,10 @@ StudyArgument = Annotated[
     ),
 ]
 OutOption = Annotated[Path, typer.Option(help="The file to write: .csv, .parquet or .xlsx.")]
+DaskOption = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="A Dask scheduler. Default: DASK_SCHEDULER_ADDRESS."),
+]
 
 
 @dataclass(frozen=True)
@@ -84,9 +89,7 @@ def command(function: Callable[..., Outcome]) -> Callable[..., None]:
         except Exception as error:
             if os.environ.get("OWNFUNDS_DEBUG"):
                 raise
-            message = f"{type(error).__name__}: {error}"
-            print(f"{message}\nSet OWNFUNDS_DEBUG=1 to see where.", file=sys.stderr)
-            _finish(as_json, Outcome({"error": message}), 1)
+            _finish(as_json, Outcome({"error": _explain(error)}), 1)
         else:
             _finish(as_json, outcome, 0 if outcome.passed else GATE_FAILED)
 
@@ -97,6 +100,18 @@ def command(function: Callable[..., Outcome]) -> Callable[..., None]:
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     run.__name__, run.__doc__ = function.__name__, function.__doc__
     return run
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, ServiceError):
+        message, advice = str(error), ""
+    elif lacked_space(error):
+        message, advice = "The disk is full. Free some space and run again.", ""
+    else:
+        message = without_credentials(f"{type(error).__name__}: {error}")
+        advice = "\nSet OWNFUNDS_DEBUG=1 to see where."
+    print(message + advice, file=sys.stderr)
+    return message
 
 
 def _finish(as_json: bool, outcome: Outcome, status: int) -> None:

@@ -1,33 +1,71 @@
-"""A Prefect API on loopback that lives as long as its parent: `python -m` this module, with a port.
+"""Prefect's server over a workspace, as a child process: `python -m` this, with a host and a port.
 
-It stops when its standard input closes, which happens however the parent ends.
+With `--full` it has the interface and the scheduler too.
 """
 
 import atexit
 import gc
 import sys
-import threading
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+from ownfunds.service.access import guarded
+from ownfunds.service.children import Child, child, when_parent_ends
+from ownfunds.tasks.workspace import Workspace
 
 
-def serve(port: int) -> None:
+def start(workspace: Workspace, host: str, port: int, full: bool) -> AbstractContextManager[Child]:
+    home = workspace.folder("prefect")
+    environment = {
+        "OWNFUNDS_HOME": str(workspace.root),
+        "PREFECT_HOME": str(home),
+        "PREFECT_UI_API_URL": "/api",
+        "PREFECT_UI_STATIC_DIRECTORY": str(home / "interface"),
+        "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
+        "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": "0.5",
+    }
+    words = [host, str(port), *["--full"] * full]
+    log = workspace.folder("logs") / "prefect.log"
+    return child("Prefect's server", "prefect_server", words, environment, log)
+
+
+def serve(host: str, port: int, full: bool) -> None:
     import uvicorn
     from prefect.server.api.server import create_app
 
-    app = create_app(ephemeral=True)
-    config = uvicorn.Config(
-        app, "127.0.0.1", port, log_level="warning", timeout_graceful_shutdown=2
+    workspace = Workspace.locate()
+    lock = workspace.lock("prefect")  # two servers must not build the database at once
+    lock.acquire()
+    unfinished = _mark_if_new(workspace.folder("prefect"))
+
+    class Server(uvicorn.Server):
+        async def startup(self, sockets: Any = None) -> None:
+            await super().startup(sockets)
+            if self.started:
+                unfinished.unlink(missing_ok=True)
+            lock.release()
+
+    app = guarded(create_app(ephemeral=not full), host)
+    server = Server(
+        uvicorn.Config(app, host, port, log_level="warning", timeout_graceful_shutdown=2)
     )
-    server = uvicorn.Server(config)
-
-    def stop_with_parent() -> None:
-        sys.stdin.read()
-        server.should_exit = True
-
-    threading.Thread(target=stop_with_parent, daemon=True).start()
+    when_parent_ends(lambda: setattr(server, "should_exit", True))
     server.run()
+
+
+def _mark_if_new(home: Path) -> Path:
+    """A database whose building was cut short has no run in it, and is built again."""
+    mark = home / "unfinished"
+    if mark.exists():
+        for path in (*home.glob("prefect.db*"), *home.glob("memo_store.toml")):
+            path.unlink()
+    if not (home / "prefect.db").exists():
+        mark.touch()
+    return mark
 
 
 if __name__ == "__main__":
     gc.set_threshold(100_000)  # starts seconds sooner
     atexit.register(gc.freeze)
-    serve(int(sys.argv[1]))
+    serve(sys.argv[1], int(sys.argv[2]), "--full" in sys.argv)

@@ -2,101 +2,116 @@
 
 import logging
 import os
-import socket
-import subprocess
-import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from http.client import HTTPConnection
 from importlib import import_module
+from uuid import uuid4
 
+from ownfunds.service import prefect_server
+from ownfunds.service.access import authorization, client_secret
+from ownfunds.service.children import LOOPBACK, answers, free_port
+from ownfunds.tasks.addresses import Addresses
+from ownfunds.tasks.failures import (
+    ServiceError,
+    full_disk,
+    is_nearly_full,
+    lacked_space,
+    without_credentials,
+)
 from ownfunds.tasks.workspace import Workspace
 
-START_SECONDS, DRAIN_SECONDS = 180, 30
+DRAIN_SECONDS = 30
+#: The lock that `ownfunds serve` holds.
+SERVING = "serve"
 #: Imported, in this order, for as long as the server takes to start.
 SLOW_IMPORTS = (
     "ownfunds.tasks.calibration",
     "mlflow.pyfunc",
     "mlflow.store.tracking.sqlalchemy_store",
-    "great_expectations",
-    "ownfunds.tasks.report.page",
 )
+#: And these if the cache is empty.
+FIRST_RUN_IMPORTS = ("great_expectations", "ownfunds.tasks.report.page")
 progress = logging.getLogger("ownfunds.progress")
 
 
 @contextmanager
 def tracked(workspace: Workspace) -> Iterator[None]:
     """Flows called inside the block are recorded, and cache their steps in the workspace."""
-    home = str(workspace.folder("prefect"))
-    os.environ.setdefault("PREFECT_HOME", home)
-    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-    progress.info("Start Prefect", extra={"stage": "started"})
     with ExitStack() as stack:
-        url = os.environ.get("PREFECT_API_URL") or stack.enter_context(_embedded_server(workspace))
-        from prefect import settings
+        stack.enter_context(minding_the_disk(workspace))
+        configure_prefect(workspace)
+        progress.info("Start Prefect", extra={"stage": "started"})
+        url = os.environ.get("PREFECT_API_URL") or _served(workspace)
+        stack.enter_context(calling(url or stack.enter_context(_embedded_server(workspace))))
+        from prefect import tags
 
-        changes = {
-            settings.PREFECT_API_URL: url,
-            settings.PREFECT_LOCAL_STORAGE_PATH: workspace.folder("cache"),
-        }
-        stack.enter_context(settings.temporary_settings(changes))
-        stack.callback(_wait_for_records)
+        from ownfunds.service.dead_runs import owning_runs
+
+        tag = f"process-{uuid4().hex[:8]}"
+        for context in (owning_runs(tag, workspace), tags(tag), workspace.in_use()):
+            stack.enter_context(context)
+        stack.callback(wait_for_records)
         yield
+
+
+def configure_prefect(workspace: Workspace) -> None:
+    """Before it is first imported."""
+    os.environ.setdefault("PREFECT_HOME", str(workspace.folder("prefect")))
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+
+
+@contextmanager
+def minding_the_disk(workspace: Workspace) -> Iterator[None]:
+    if is_nearly_full(workspace.root):
+        raise full_disk(workspace.root)
+    try:
+        yield
+    except Exception as error:
+        # A server that cannot write only says that it has failed.
+        if lacked_space(error) or is_nearly_full(workspace.root):
+            raise full_disk(workspace.root) from error
+        raise
+
+
+@contextmanager
+def calling(url: str) -> Iterator[None]:
+    """Point Prefect's client at that API."""
+    from prefect import get_client, settings
+
+    changes = {settings.PREFECT_API_URL: url}
+    if secret := client_secret():
+        changes[settings.PREFECT_API_AUTH_STRING] = secret
+    with settings.temporary_settings(changes):
+        try:
+            with get_client(sync_client=True) as client:
+                client.read_flows(limit=1)
+        except Exception as error:
+            first_line = str(error).partition("\n")[0]
+            advice = "Check PREFECT_API_URL, and PREFECT_API_AUTH_STRING if it needs a password."
+            cause = f"Prefect cannot be used at {url}: {first_line}. {advice}"
+            raise ServiceError(without_credentials(cause)) from None
+        yield
+
+
+def _served(workspace: Workspace) -> str | None:
+    """The API of `ownfunds serve`, if it is running on this workspace and lets us in."""
+    url = f"{Addresses.last_served(workspace).prefect}/api"
+    headers = authorization(client_secret())
+    return url if workspace.is_held(SERVING) and answers(f"{url}/admin/version", headers) else None
 
 
 @contextmanager
 def _embedded_server(workspace: Workspace) -> Iterator[str]:
-    home = workspace.folder("prefect")
-    with ExitStack() as stack:
-        with workspace.lock("prefect"), (home / "server.log").open("ab") as log:
-            port = _free_port()
-            server = subprocess.Popen(
-                [sys.executable, "-P", "-m", f"{__package__}.prefect_server", str(port)],
-                stdin=subprocess.PIPE,
-                stdout=log,
-                stderr=log,
-                env={**os.environ, "PREFECT_HOME": str(home)},
-                start_new_session=True,  # so that Ctrl-C leaves it time to record the crash
-            )
-            stack.callback(_stop, server)
-            deadline, imports = time.monotonic() + START_SECONDS, list(SLOW_IMPORTS)
-            while not _is_healthy(port):
-                if server.poll() is not None or time.monotonic() > deadline:
-                    raise RuntimeError(f"Prefect's server did not start. See {log.name}.")
-                if imports:
-                    import_module(imports.pop(0))
-                else:
-                    time.sleep(0.05)
-        yield f"http://127.0.0.1:{port}/api"
+    port, first = free_port(), not any(workspace.folder("cache").iterdir())
+    url = f"http://{LOOPBACK}:{port}/api"
+    with prefect_server.start(workspace, LOOPBACK, port, full=False) as server:
+        imports = map(import_module, SLOW_IMPORTS + FIRST_RUN_IMPORTS * first)
+        server.wait_until(lambda: answers(f"{url}/health"), imports)
+        yield url
 
 
-def _free_port() -> int:
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return int(probe.getsockname()[1])
-
-
-def _is_healthy(port: int) -> bool:
-    connection = HTTPConnection("127.0.0.1", port, timeout=5)
-    try:
-        connection.request("GET", "/api/health")
-        return connection.getresponse().status == 200
-    except OSError:
-        return False
-    finally:
-        connection.close()
-
-
-def _stop(server: "subprocess.Popen[bytes]") -> None:
-    try:
-        server.communicate(timeout=10)
-    except subprocess.TimeoutExpired:
-        server.kill()
-        server.wait()
-
-
-def _wait_for_records() -> None:
+def wait_for_records() -> None:
     """Task records reach the database through a queue, and are lost if the server stops first."""
     from prefect import get_client
     from prefect.client.schemas.filters import TaskRunFilter, TaskRunFilterId

@@ -6,15 +6,31 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from ownfunds.data_contracts.faults import refuse
+from ownfunds.tasks.failures import ServiceError, without_credentials
+from ownfunds.tasks.registry import database
 from ownfunds.tasks.workspace import Workspace
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
 
+_DEFAULTS = {
+    # MLflow would copy the caller's uv.lock, and any password in it, into the version.
+    "MLFLOW_UV_AUTO_DETECT": "false",
+    # By default it tries a server that is down for four minutes.
+    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "3",
+}
+
+
+def is_shared() -> bool:
+    """Whether the user has named a registry outside the workspace."""
+    return bool(os.environ.get("MLFLOW_TRACKING_URI"))
+
 
 def tracking_uri(workspace: Workspace) -> str:
-    embedded = f"sqlite:///{(workspace.root / 'mlflow.db').as_posix()}"
-    return os.environ.get("MLFLOW_TRACKING_URI") or embedded
+    if is_shared():
+        return os.environ["MLFLOW_TRACKING_URI"]
+    return database.sqlite_uri(database.database_file(workspace))
 
 
 @contextmanager
@@ -26,13 +42,47 @@ def connect(workspace: Workspace) -> Iterator["MlflowClient"]:
         logging.getLogger(chatty).setLevel(logging.ERROR)
     uri, environment = tracking_uri(workspace), os.environ.get("MLFLOW_TRACKING_URI")
     previous = mlflow.get_tracking_uri() if mlflow.is_tracking_uri_set() else None  # type: ignore[no-untyped-call]
-    with workspace.lock("mlflow"):  # two processes that both create the database would crash
-        client = mlflow.MlflowClient(uri, uri)
-        client.search_registered_models(max_results=1)
-    mlflow.set_tracking_uri(uri)
+    added = {name: value for name, value in _DEFAULTS.items() if name not in os.environ}
+    os.environ.update(added)
     try:
+        client = _client(uri, workspace)
+        mlflow.set_tracking_uri(uri)
+        _set_variable(environment)  # which MLflow has just overwritten
         yield client
     finally:
         mlflow.set_tracking_uri(previous)  # type: ignore[arg-type]
-        if environment is None:
-            os.environ.pop("MLFLOW_TRACKING_URI", None)
+        _set_variable(environment)
+        for name in added:
+            del os.environ[name]
+
+
+@contextmanager
+def connect_to_existing(workspace: Workspace) -> Iterator["MlflowClient"]:
+    """For commands that only look: a mistyped folder must not become a workspace."""
+    if not is_shared() and not workspace.root.exists():
+        raise refuse(str(workspace.root), "there is no workspace here. Give --workspace.")
+    with connect(workspace) as client:
+        yield client
+
+
+def _client(uri: str, workspace: Workspace) -> "MlflowClient":
+    from mlflow import MlflowClient
+    from mlflow.exceptions import MlflowException
+
+    if not is_shared():
+        database.prepare(workspace)
+        return MlflowClient(uri, uri)
+    try:
+        client = MlflowClient(uri, uri)
+        client.search_registered_models(max_results=1)
+    except (MlflowException, ImportError) as error:
+        cause = f"MLflow cannot be used at {uri} (MLFLOW_TRACKING_URI): {str(error)[:300]}"
+        raise ServiceError(without_credentials(cause)) from None
+    return client
+
+
+def _set_variable(uri: str | None) -> None:
+    if uri is None:
+        os.environ.pop("MLFLOW_TRACKING_URI", None)
+    else:
+        os.environ["MLFLOW_TRACKING_URI"] = uri

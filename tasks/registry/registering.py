@@ -1,129 +1,166 @@
-"""Logging a proxy to MLflow as a run and a registered version."""
+"""Registering a proxy as a version in MLflow. A version appears only once its evidence is whole."""
 
-import json
-import tempfile
+import io
 from collections.abc import Iterator
-from dataclasses import dataclass
-from importlib.metadata import version as installed
-from pathlib import Path
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any
 
-from ownfunds.model.proxy.proxy import Proxy
-from ownfunds.tasks.registry.client import connect, tracking_uri
-from ownfunds.tasks.registry.stored_proxy import PROXY_FILE, dump_proxy, fingerprint
-from ownfunds.tasks.steps import step
-from ownfunds.tasks.summaries import plain
+import pandas as pd
+from prefect.runtime import flow_run
+
+from ownfunds.data_contracts.faults import InputError
+from ownfunds.tasks import events, review
+from ownfunds.tasks.addresses import Addresses
+from ownfunds.tasks.registry import decisions, runs
+from ownfunds.tasks.registry.client import connect
+from ownfunds.tasks.registry.comparing import on_same_points
+from ownfunds.tasks.registry.dossier import VALIDATION, open_dossier
+from ownfunds.tasks.registry.evidence import MODEL
+from ownfunds.tasks.registry.loading import CHALLENGER, CHAMPION, aliases, all_versions, load_proxy
+from ownfunds.tasks.registry.stored_proxy import fingerprint
+from ownfunds.tasks.registry.submission import Submission
+from ownfunds.tasks.steps import progress, step
 from ownfunds.tasks.workspace import Workspace
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
+    from mlflow.entities.model_registry import ModelVersion
 
-CHAMPION = "champion"
-# ownfunds itself is left out: it is not on a package index, where the name could be anyone's.
-_REQUIREMENTS = ("mlflow", "numpy", "pandas", "scipy")
+__all__ = ["CHAMPION", "Submission", "intercepting", "register_proxy"]
 
-
-@dataclass(frozen=True)
-class Submission:
-    """A proxy with the evidence for it. Every flow that registers one hands this over."""
-
-    name: str
-    proxy: Proxy
-    passed: bool
-    #: The resolved study or options, and the command's JSON. Both may nest.
-    settings: dict[str, Any]
-    summary: dict[str, Any]
-    #: By input key, `path` or `path#sheet`; and the SHA-256 of that file.
-    inputs: dict[str, str]
-    hashes: dict[str, str]
-    report: Path
-    #: More artifacts, by file name.
-    documents: dict[str, str]
+#: Flow parameters that say where and how fast it runs, and not what it computes.
+MACHINE_PARAMETERS = ("workspace", "threads")
+_intercepted: ContextVar[list[Submission] | None] = ContextVar("intercepted", default=None)
 
 
-@step("Register the proxy", cached=False)
+@step("Register the proxy", cached=False, reused=lambda version: not version["new"])
 def register_proxy(submission: Submission, workspace: Workspace) -> dict[str, Any]:
-    """Register a version, and make it champion if it passed. Returns the `proxy` JSON keys."""
-    import mlflow
-
+    """Register a version, unless the same one exists. Returns the `proxy` JSON keys."""
     name = submission.name
-    with connect(workspace) as client, tempfile.TemporaryDirectory() as scratch:
-        with mlflow.start_run(experiment_id=_experiment(client, name, workspace)) as run:
-            _log_evidence(submission, Path(scratch))
-            model_uri = _log_model(submission.proxy, Path(scratch))
-        tags = {"passed": str(submission.passed).lower(), "sha256": fingerprint(submission.proxy)}
-        if not client.search_registered_models(f"name = '{name}'"):
-            client.create_registered_model(name)
-        model_id = model_uri.removeprefix("models:/")
-        version = client.create_model_version(
-            name, model_uri, run.info.run_id, tags=tags, model_id=model_id
-        ).version
-        client.update_run(run.info.run_id, name=f"{name} v{version}")
-        if submission.passed:
-            client.set_registered_model_alias(name, CHAMPION, version)
-    return {
-        "name": name,
-        "version": int(version),
-        "terms": submission.proxy.own_funds.terms,
-        "champion": submission.passed,
-        "run_id": run.info.run_id,
+    result = {"name": name, "version": 0, "terms": submission.proxy.own_funds.terms}
+    if (intercepted := _intercepted.get()) is not None:
+        intercepted.append(submission)
+        return {**result, "champion": False, "status": "recomputed", "new": True}
+    with connect(workspace) as client, workspace.lock(f"registry-{name}"):
+        runs.close_dead_runs(client, name)
+        found, comparison = _same_version(client, submission)
+        if found is None:
+            comparison = _against_champion(client, submission)
+        version = found or _create_version(client, submission, comparison, workspace)
+        status = _settle(client, version, submission)
+        run = client.get_run(str(version.run_id)).info
+    result |= {
+        "version": int(version.version),
+        "champion": status == CHAMPION,
+        "status": status,
+        "new": found is None,
+        "run_id": run.run_id,
+        "comparison": comparison,
     }
+    addresses = Addresses.last_served(workspace).or_the_users()
+    link = addresses.mlflow_run(run.experiment_id, run.run_id)
+    review.show_version(submission, result, link)
+    _announce(submission, result, link)
+    return result
 
 
-def _experiment(client: "MlflowClient", name: str, workspace: Workspace) -> str:
-    with workspace.lock("mlflow"):
-        if found := client.get_experiment_by_name(name):
-            return str(found.experiment_id)
-        served = tracking_uri(workspace).startswith("http")
-        location = None if served else workspace.folder("artifacts").as_uri()
-        return client.create_experiment(name, location)
+@contextmanager
+def intercepting() -> Iterator[list[Submission]]:
+    """Inside the block, submissions go to this list and nothing is registered."""
+    submissions: list[Submission] = []
+    token = _intercepted.set(submissions)
+    try:
+        yield submissions
+    finally:
+        _intercepted.reset(token)
 
 
-def _log_evidence(submission: Submission, scratch: Path) -> None:
-    import mlflow
+def _same_version(
+    client: "MlflowClient", submission: Submission
+) -> tuple["ModelVersion | None", dict[str, Any] | None]:
+    """An intact version with the same inputs, settings and results; and its comparison."""
+    identity = submission.identity()
+    for version in reversed(all_versions(client, submission.name)):
+        if version.tags.get("identity") == identity:
+            with open_dossier(client, version) as dossier:
+                if not dossier.tampered():
+                    return version, dossier.read("comparison.json")
+            progress.warning("The files of %s have changed, so it is not reused.", dossier.name)
+    return None, None
 
-    summary, settings = plain(submission.summary), plain(submission.settings)
-    mlflow.log_params(dict(_flatten(settings)))
-    mlflow.log_params({f"sha256.{key}": digest for key, digest in submission.hashes.items()})
-    mlflow.log_metrics({k: float(v) for k, v in _flatten(summary) if isinstance(v, int | float)})
-    mlflow.set_tags({"passed": str(submission.passed).lower(), "ownfunds": installed("ownfunds")})
-    folder = scratch / "evidence"
-    folder.mkdir()
-    documents = {
-        "summary.json": json.dumps(summary, indent=2),
-        "settings.json": json.dumps(settings, indent=2),
-        "report.html": submission.report.read_text("utf-8"),
-        **submission.documents,
+
+def _against_champion(client: "MlflowClient", submission: Submission) -> dict[str, Any] | None:
+    name, text = submission.name, submission.documents.get(VALIDATION)
+    number = aliases(client, name).get(CHAMPION) if all_versions(client, name) else None
+    if number is None:
+        return None
+    try:
+        champion = load_proxy(client, client.get_model_version(name, str(number)))
+    except InputError as error:
+        return {"version": number, "targets": {}, "reason": str(error)}
+    table = pd.read_csv(io.StringIO(text), float_precision="round_trip") if text else None
+    return {"version": number, **on_same_points(submission.proxy, champion, table)}
+
+
+def _create_version(
+    client: "MlflowClient",
+    submission: Submission,
+    comparison: dict[str, Any] | None,
+    workspace: Workspace,
+) -> "ModelVersion":
+    name, given = submission.name, flow_run.parameters
+    flow = {
+        "name": flow_run.flow_name,
+        "run_id": str(flow_run.id),
+        # A study is kept resolved, among the settings.
+        "parameters": {
+            key: None if key in ("study", "overrides", *MACHINE_PARAMETERS) else value
+            for key, value in given.items()
+        },
     }
-    for name, text in documents.items():
-        (folder / name).write_text(text, "utf-8")
-    mlflow.log_artifacts(str(folder))
+    run, seal = runs.log_run(client, submission, flow, comparison, workspace)
+    tags = {
+        "passed": str(submission.passed).lower(),
+        "sha256": fingerprint(submission.proxy),
+        "manifest_sha256": seal,
+        "identity": submission.identity(),
+    }
+    if not client.search_registered_models(f"name = '{name}'"):
+        client.create_registered_model(name)
+    source = f"{run.info.artifact_uri}/{MODEL}"
+    return client.create_model_version(name, source, run.info.run_id, tags=tags)
 
 
-def _log_model(proxy: Proxy, scratch: Path) -> str:
-    import mlflow.pyfunc
-    from mlflow.models import ModelSignature
-    from mlflow.types import ColSpec, Schema
+def _settle(client: "MlflowClient", version: "ModelVersion", submission: Submission) -> str:
+    """Give the version its alias, and return its status. A rerun finishes what a kill cut short."""
+    name, number = version.name, int(version.version)
+    client.update_run(str(version.run_id), name=f"{name} v{number}")
+    if aliases(client, name).get(CHAMPION) == number:
+        status = CHAMPION
+    elif not submission.passed:
+        status = "failed"
+    elif "settled" in version.tags and decisions.was_set_aside(client, name, number):
+        status = CHALLENGER if aliases(client, name).get(CHALLENGER) == number else "set aside"
+    elif submission.needs_approval:
+        client.set_registered_model_alias(name, CHALLENGER, str(number))
+        status = CHALLENGER
+    else:
+        decisions.make_champion(client, version, "automatic", "It passed every gate.")
+        status = CHAMPION
+    client.set_model_version_tag(name, str(number), "settled", "true")
+    return status
 
-    (scratch / PROXY_FILE).write_bytes(dump_proxy(proxy))
-    outputs = [
-        *(ColSpec("double", name) for name in proxy.targets),
-        ColSpec("boolean", "in_domain"),
-    ]
-    inputs = [ColSpec("double", name) for name in proxy.factors]
-    model = mlflow.pyfunc.log_model(
-        name="proxy",
-        python_model=str(Path(__file__).with_name("pyfunc_model.py")),
-        artifacts={"proxy": str(scratch / PROXY_FILE)},
-        signature=ModelSignature(Schema([*inputs]), Schema([*outputs])),
-        pip_requirements=[f"{name}=={installed(name)}" for name in _REQUIREMENTS],
-    )
-    return str(model.model_uri)
 
-
-def _flatten(data: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in data.items():
-        if isinstance(value, dict):
-            yield from _flatten(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value
+def _announce(submission: Submission, version: dict[str, Any], link: str) -> None:
+    name, failures = f"{version['name']}/{version['version']}", submission.summary.get("failures")
+    news = {
+        events.VERSION_REGISTERED: version["new"] and f"{name} is registered.",
+        events.GATE_FAILED: not submission.passed
+        and " ".join([f"{name} failed.", *(failures or ())]),
+        events.APPROVAL_REQUESTED: version["status"] == CHALLENGER and f"{name} awaits approval.",
+    }
+    for event, message in news.items():
+        if message:
+            details = {"version": version["version"], "status": version["status"], "link": link}
+            events.announce(event, "proxy", submission.name, message, **details)

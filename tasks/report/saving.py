@@ -4,6 +4,7 @@ import hashlib
 from pathlib import Path
 
 from ownfunds.data_contracts.writing import replacing
+from ownfunds.tasks import lineage
 from ownfunds.tasks.workspace import Workspace
 
 
@@ -13,4 +14,5 @@ def save_report(html: str, name: str, workspace: Workspace) -> Path:
     path = workspace.folder("reports") / f"{name}-{hashlib.sha256(content).hexdigest()[:10]}.html"
     with replacing(path) as draft:
         draft.write_bytes(content)
+    lineage.note_derived(path, html)
     return path

@@ -1,0 +1,86 @@
+"""`proxies list`, `show`, `compare`, `promote`, `rollback`, `verify` and `export`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ownfunds.commands import audit_views as views
+from ownfunds.commands.common import Options, Outcome
+
+GROUP = ("proxies", "Look at, decide on, verify and export registered versions.")
+
+Reference = Annotated[str, typer.Argument(help="NAME/VERSION or NAME@ALIAS; NAME is its champion.")]
+Reason = Annotated[str, typer.Option(help="Why. It is recorded, with who and when.")]
+Override = Annotated[bool, typer.Option("--override", help="Accept a version that failed a gate.")]
+
+
+def list_(options: Options, name: Annotated[str | None, typer.Argument()] = None) -> Outcome:
+    """List the versions of every proxy, or of one."""
+    from ownfunds.api import audit
+
+    versions = audit.list_proxies(name, workspace=options.workspace)
+    return Outcome({"versions": versions}, views.versions(versions))
+
+
+def show(options: Options, proxy: Reference) -> Outcome:
+    """Show what a version holds, and who chose each champion."""
+    from ownfunds.api import audit
+
+    found = audit.show_proxy(proxy, workspace=options.workspace)
+    return Outcome(found, views.version(found))
+
+
+def compare(options: Options, old: Reference, new: Reference) -> Outcome:
+    """Show what changed in inputs, settings, terms, errors and the SCR."""
+    from ownfunds.api import audit
+
+    found = audit.compare_proxies(old, new, workspace=options.workspace)
+    return Outcome(found, views.comparison(found))
+
+
+def promote(
+    options: Options, proxy: Reference, reason: Reason, override: Override = False
+) -> Outcome:
+    """Make a version the champion."""
+    from ownfunds.api import audit
+
+    return _decided(
+        audit.promote_proxy(proxy, reason, override=override, workspace=options.workspace)
+    )
+
+
+def rollback(options: Options, name: str, reason: Reason, override: Override = False) -> Outcome:
+    """Go back to the champion before the present one."""
+    from ownfunds.api import audit
+
+    return _decided(
+        audit.rollback_proxy(name, reason, override=override, workspace=options.workspace)
+    )
+
+
+def verify(options: Options, proxy: Reference) -> Outcome:
+    """Check a version's files, and compute it again from its stored inputs."""
+    from ownfunds.api import audit
+
+    found = audit.verify_proxy(proxy, workspace=options.workspace, threads=options.threads)
+    return Outcome(found, views.verification(found), found["reproduced"])
+
+
+def export(
+    options: Options,
+    proxy: Reference,
+    out: Annotated[Path, typer.Option(help="The file to write: .json, or .xlsx with formulas.")],
+) -> Outcome:
+    """Write a proxy as JSON, or as a workbook whose formulas give its values."""
+    from ownfunds.api import audit
+
+    path = audit.export_proxy(proxy, out, workspace=options.workspace)
+    return Outcome({"out": path}, [f"Wrote {path}."])
+
+
+def _decided(decision: dict[str, Any]) -> Outcome:
+    return Outcome(decision, [f"{decision['name']}: {views.decision(decision)}"])
+
+
+COMMANDS = (list_, show, compare, promote, rollback, verify, export)

@@ -1,0 +1,42 @@
+"""What `ownfunds serve` offers in Prefect. To serve another flow, add it to `deployments`."""
+
+from dataclasses import dataclass
+from typing import Any
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from ownfunds.data_contracts.faults import refuse
+
+#: 06:00 on the first day of each quarter.
+QUARTERLY = "0 6 1 1,4,7,10 *"
+
+
+@dataclass(frozen=True)
+class Deployment:
+    #: The flow's name in Prefect.
+    flow: str
+    name: str
+    #: Plain JSON. Whoever starts a run from the interface can change them.
+    parameters: dict[str, Any]
+    #: None for a flow that only runs when asked.
+    cron: str | None
+    timezone: str
+
+
+def deployments(name: str, on_study: dict[str, Any], cron: str, timezone: str) -> list[Deployment]:
+    """For the study called `name`. `on_study` is the parameters that every flow on it takes."""
+    return [Deployment("recalibrate", name, on_study, cron, timezone)]
+
+
+def check_schedule(cron: str, timezone: str) -> None:
+    from prefect.client.schemas.schedules import CronSchedule
+
+    try:
+        ZoneInfo(timezone)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        cause = f'"{timezone}" is not a time zone. Write one such as Europe/Paris or UTC.'
+        raise refuse("--timezone", cause) from None
+    try:
+        CronSchedule(cron=cron, timezone=timezone)
+    except ValueError:
+        cause = f'"{cron}" should give minute, hour, day, month and weekday, as "{QUARTERLY}" does.'
+        raise refuse("--cron", cause) from None
