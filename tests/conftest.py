@@ -1,5 +1,7 @@
 import os
+import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
@@ -9,8 +11,10 @@ import ownfunds
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
-for name in ("OWNFUNDS_HOME", "OWNFUNDS_DEBUG", "PREFECT_API_URL", "MLFLOW_TRACKING_URI"):
-    os.environ.pop(name, None)
+for name in list(os.environ):
+    servers = ("PREFECT_API_", "PREFECT_SERVER_API_", "PREFECT_HOME", "MLFLOW_TRACKING_", "DASK_")
+    if name.startswith(("OWNFUNDS_HOME", "OWNFUNDS_DEBUG", *servers)):
+        del os.environ[name]
 
 
 @pytest.fixture(scope="session")
@@ -26,3 +30,20 @@ def shared():
 def study(tmp_path):
     """The folder of a fresh copy of the example."""
     return ownfunds.init(tmp_path / "study").parent
+
+
+@pytest.fixture(scope="session")
+def runs(tmp_path_factory):
+    """A run that passes, then one with a straight line for a proxy. Change only a `workspace`."""
+    from support.runs import run
+
+    workspace = tmp_path_factory.mktemp("workspace")
+    good = run(workspace, "--threads", 2)
+    poor = run(workspace, status=3, **{"proxy.max_degree": 1})
+    return SimpleNamespace(workspace=workspace, good=good, poor=poor)
+
+
+@pytest.fixture
+def workspace(runs, tmp_path):
+    """A copy of the workspace of `runs`, in a folder with an awkward name."""
+    return shutil.copytree(runs.workspace, tmp_path / "my copy é 100%")

@@ -49,7 +49,7 @@ class Dossier:
     @property
     def validation(self) -> pd.DataFrame | None:
         path = self.folder / VALIDATION
-        return pd.read_csv(path, float_precision="round_trip") if path.exists() else None
+        return pd.read_csv(path) if path.exists() else None
 
     def input_sources(self) -> dict[str, str]:
         """By input key, the stored copy as `path` or `path#sheet`."""

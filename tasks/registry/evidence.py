@@ -3,6 +3,7 @@
 import hashlib
 import json
 import shutil
+import warnings
 from dataclasses import asdict
 from importlib.metadata import version as installed
 from pathlib import Path
@@ -75,16 +76,17 @@ def _json(data: Any) -> str:
 
 
 def _copy_input(submission: Submission, key: str, folder: Path) -> dict[str, Any]:
+    """An input is a file or a folder of files. Keys that share one share its copy."""
     source = Source.parse(submission.inputs[key])
-    content = source.read_bytes()
-    digest = hashlib.sha256(content).hexdigest()
-    if digest != submission.hashes.get(key, digest):
-        raise refuse(
-            source.label, "it changed during the run, so nothing is registered. Run again."
-        )
+    digest = submission.hashes.get(key) or source.sha256()
     file = f"inputs/{digest[:12]}/{source.path.name}"
-    (folder / file).parent.mkdir(parents=True, exist_ok=True)
-    (folder / file).write_bytes(content)
+    for part in source.files():
+        copy = folder / file / part.path.relative_to(source.path)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        copy.write_bytes(part.read_bytes())
+    if Source(folder / file).sha256() != digest:
+        cause = "it changed during the run, so nothing is registered. Run again."
+        raise refuse(source.label, cause)
     return {"file": file, "sheet": source.sheet, "sha256": digest}
 
 
@@ -100,12 +102,14 @@ def _save_model(proxy: Proxy, folder: Path) -> None:
         ColSpec("boolean", "in_domain"),
     ]
     inputs = [ColSpec("double", name) for name in proxy.factors]
-    mlflow.pyfunc.save_model(
-        str(folder),
-        python_model=str(Path(__file__).with_name("pyfunc_model.py")),
-        artifacts={"proxy": str(draft)},
-        signature=ModelSignature(Schema([*inputs]), Schema([*outputs])),
-        pip_requirements=[f"{name}=={installed(name)}" for name in _REQUIREMENTS],
-    )
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*input example")
+        mlflow.pyfunc.save_model(
+            str(folder),
+            python_model=str(Path(__file__).with_name("pyfunc_model.py")),
+            artifacts={"proxy": str(draft)},
+            signature=ModelSignature(Schema([*inputs]), Schema([*outputs])),
+            pip_requirements=[f"{name}=={installed(name)}" for name in _REQUIREMENTS],
+        )
     draft.unlink()
     shutil.rmtree(folder / "__pycache__", ignore_errors=True)

@@ -99,7 +99,7 @@ def _against_champion(client: "MlflowClient", submission: Submission) -> dict[st
         champion = load_proxy(client, client.get_model_version(name, str(number)))
     except InputError as error:
         return {"version": number, "targets": {}, "reason": str(error)}
-    table = pd.read_csv(io.StringIO(text), float_precision="round_trip") if text else None
+    table = pd.read_csv(io.StringIO(text)) if text else None
     return {"version": number, **on_same_points(submission.proxy, champion, table)}
 
 

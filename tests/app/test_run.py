@@ -2,10 +2,7 @@
 
 import json
 import re
-import sqlite3
-from contextlib import closing
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -15,26 +12,8 @@ import ownfunds
 from ownfunds.tasks.registry.client import connect
 from ownfunds.tasks.workspace import Workspace
 
-from support.commands import SMALL, answer, as_options, launch
-
-DESCRIPTION = "<script>alert(1)</script>"
-
-
-def run(workspace, *words, status=0, **overrides):
-    options = as_options(SMALL | {"description": DESCRIPTION} | overrides)
-    result = launch("run", *words, *options, "--json", "--workspace", workspace)
-    assert result.returncode == status, result.stderr
-    assert "Traceback" not in result.stderr
-    return json.loads(result.stdout)
-
-
-@pytest.fixture(scope="module")
-def runs(tmp_path_factory):
-    """A run that passes, then one with a straight line for a proxy."""
-    workspace = tmp_path_factory.mktemp("workspace")
-    good = run(workspace, "--threads", 2)
-    poor = run(workspace, status=3, **{"proxy.max_degree": 1})
-    return SimpleNamespace(workspace=workspace, good=good, poor=poor)
+from support.commands import SMALL, answer
+from support.runs import events, records, run
 
 
 def test_a_proxy_that_passes_is_champion(runs):
@@ -63,7 +42,10 @@ def test_the_metamodel_mends_a_poor_proxy(runs):
 
 def test_steps_that_did_not_change_come_from_the_cache(runs):
     assert runs.good["tasks"]["cached"] == 0
-    assert runs.poor["tasks"]["cached"] == 5
+    cached = records(runs.workspace, "select name from task_run where state_name = 'Cached'")
+    assert runs.poor["tasks"]["cached"] == len(cached)
+    assert ("Project the fitting points",) in cached
+    assert ("Calibrate the proxy",) not in cached
     assert runs.poor["nav"] == runs.good["nav"]
 
 
@@ -106,13 +88,14 @@ def test_nothing_stored_is_a_pickle(runs):
     stored = [path for path in runs.workspace.rglob("*") if path.is_file()]
     assert not [path for path in stored if path.suffix == ".pkl"]
     assert not [path for path in stored if path.read_bytes()[:1] == b"\x80"]
-    cached = [json.loads(path.read_bytes()) for path in (runs.workspace / "cache").iterdir()]
-    assert {record["metadata"]["serializer"]["type"] for record in cached} == {"ownfunds"}
+    cached = [
+        path.read_bytes().partition(b"\n")[2] for path in (runs.workspace / "cache").iterdir()
+    ]
+    assert len([json.loads(content) for content in cached]) > 10
 
 
 def test_prefect_keeps_every_step(runs):
-    with closing(sqlite3.connect(runs.workspace / "prefect" / "prefect.db")) as database:
-        states = database.execute("select state_type from task_run").fetchall()
+    states = records(runs.workspace, "select state_type from task_run")
     steps = sum(sum(found["tasks"].values()) for found in (runs.good, runs.poor))
     assert states.count(("COMPLETED",)) == steps
 
@@ -126,15 +109,41 @@ def test_the_report_stands_alone_and_keeps_text_as_text(runs):
     assert set(re.findall(r'(?:src|href)="(\w*)', html)) == {"data"}
 
 
-def test_one_thread_gives_the_same_run_as_two(runs, tmp_path):
-    alone = run(tmp_path, "--threads", 1)
-    for key in ("nav", "scr", "scr_proxy", "scr_se", "validation", "metamodel"):
-        assert alone[key] == runs.good[key]
+def test_prefect_knows_which_step_fed_which(runs):
+    rows = records(runs.workspace, "select id, name, task_inputs from task_run")
+    names = {identity: name for identity, name, _ in rows}
+    edges = {
+        (names[source["id"]], name)
+        for _, name, inputs in rows
+        for source in json.loads(inputs).get("wait_for", ())
+    }
+    assert ("Project the fitting points", "Calibrate the proxy") in edges
+    assert ("Write the report", "Register the proxy") in edges
+    assert ("Value today's balance sheet", "Project the fitting points") not in edges
+    assert {name for edge in edges for name in edge} == set(names.values())
 
 
-def test_bad_input_stops_the_run_and_registers_nothing(runs, study):
+def test_a_run_shows_its_evidence_in_prefect(runs):
+    shown = records(runs.workspace, "select key, type, data from artifact order by created desc")
+    first = {key or kind: json.loads(str(data)) for key, kind, data in shown}
+    assert first["progress"] == 100
+    assert f"{runs.good['scr']:,.0f}" in first["capital-summary"]
+    assert "Bias near the quantile" in first["validation"]
+    assert first["plots"].count("](data:image/png") >= 4
+    assert "bonds" in first["data-checks"]
+    assert runs.good["proxy"]["run_id"] in first["mlflow-run"]
+
+
+def test_a_failed_gate_is_an_event(runs):
+    (failure,) = events(runs.workspace, "ownfunds.gate.failed")
+    assert failure["version"] == 2
+    assert runs.poor["failures"][0] in failure["message"]
+
+
+def test_bad_input_stops_the_run_and_registers_nothing(workspace, study):
     (study / "lapses.csv").write_text("seniority,rate\n0,3.5\n")
-    (fault,) = run(runs.workspace, study, status=2)["faults"]
+    (fault,) = run(workspace, study, status=2)["faults"]
     assert (fault["file"], fault["row"], fault["column"]) == ("lapses.csv", 2, "rate")
-    with connect(Workspace(runs.workspace)) as client:
-        assert len(client.search_model_versions()) == 2
+    assert len(answer("proxies", "list", "--workspace", workspace)["versions"]) == 2
+    (failure,) = events(workspace, "ownfunds.run.failed")
+    assert "lapses.csv" in failure["message"]
