@@ -1,5 +1,6 @@
 """The tables of bonds and of other assets."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -9,6 +10,7 @@ from ownfunds.data_contracts.expectations import run_suite
 from ownfunds.data_contracts.reading.source import Source
 from ownfunds.data_contracts.reading.table import Column, Table, read_table
 from ownfunds.model.alm.portfolio import ISSUERS, Bonds, Holdings
+from ownfunds.model.solvency.spread import credit_quality
 
 CLASSES = ("equity", "property", "cash")
 BOND_COLUMNS = (
@@ -39,6 +41,10 @@ def read_bonds(source: Source, today: date) -> Table:
         "book_price": frame["book_value"].where(frame["book_value"] > 0) / nominal,
     }
     run_suite("bonds", table, frame.assign(**derived))
+    ratings = frame["rating"][frame["issuer"] == "corporate"]
+    unknown = ratings.index[ratings.map(credit_quality).isna()]
+    mend = "is not a rating. Write it as AA-, Baa3 or a step from 0 to 6, or leave it empty."
+    table.faults += table.faults_at(unknown, lambda row: f'"{ratings[row]}" {mend}', "rating")
     return table
 
 
@@ -51,9 +57,18 @@ def to_bonds(frame: pd.DataFrame) -> Bonds:
     )
 
 
-def read_assets(source: Source) -> Table:
-    table = read_table(source, ASSET_COLUMNS)
+def read_assets(source: Source, kind: str | None = None) -> Table:
+    """With `kind`, the file is of that one class and needs no column for it."""
+    columns = {column.name: column for column in ASSET_COLUMNS}
+    if kind:
+        columns["class"] = replace(columns["class"], default=kind, aliases=())
+    if kind == "cash":
+        columns["market_value"] = Column("market_value", aliases=("solde", "balance", "montant"))
+        columns["book_value"] = Column("book_value", optional=True)
+    table = read_table(source, list(columns.values()))
     frame = table.frame
+    if "book_value" not in frame:
+        frame["book_value"] = frame["market_value"]
     difference = (frame["book_value"] - frame["market_value"]).abs().where(frame["class"] == "cash")
     run_suite("assets", table, frame.assign(cash_difference=difference))
     return table

@@ -1,7 +1,7 @@
 """EIOPA's term-structure workbooks, as published."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from difflib import get_close_matches
 
@@ -10,16 +10,24 @@ import pandas as pd
 
 from ownfunds.data_contracts.curve_settings import CurveSettings
 from ownfunds.data_contracts.expectations import run_suite
-from ownfunds.data_contracts.faults import refuse
+from ownfunds.data_contracts.faults import InputError, refuse
 from ownfunds.data_contracts.reading.cells import Sheet, read_sheets
 from ownfunds.data_contracts.reading.source import Source
 from ownfunds.data_contracts.reading.table import Column, Table, parse_table
+from ownfunds.data_contracts.reading.values import plain
 from ownfunds.model.curves.curve import LONGEST_MATURITY, Curve
 
 COLUMNS = (Column("maturity"), Column("rate"))
 WITHOUT_VA, WITH_VA = "RFR_spot_no_VA", "RFR_spot_with_VA"
-# The rows of an EIOPA sheet. Its second column holds their labels, then the maturities.
-_COUNTRY, _CODE, _LAST_LIQUID_POINT, _ALPHA, _FIRST_RATE = 2, 3, 5, 8, 11
+#: Other names of a column: its currency, and what it is called in other years.
+_OTHER_NAMES = """
+    euro eur; czechrepublic czechia czk; unitedkingdom gbp uk; unitedstates usd usa;
+    switzerland chf; sweden sek; norway nok; denmark dkk; poland pln; hungary huf; romania ron;
+    bulgaria bgn; iceland isk; russia rub; australia aud; brazil brl; canada cad; chile clp;
+    china cny; colombia cop; hongkong hkd; india inr; japan jpy; malaysia myr; mexico mxn;
+    newzealand nzd; singapore sgd; southafrica zar; southkorea krw; taiwan twd; thailand thb;
+    turkey turkiye try; croatia hrk
+"""
 
 
 @dataclass(frozen=True)
@@ -34,13 +42,19 @@ class CurveFile:
 
 def read_eiopa(source: Source, settings: CurveSettings) -> CurveFile | None:
     """None if `source` is not such a workbook."""
-    sheets = {
-        s.name: s for s in read_sheets(Source(source.path)) if s.name in (WITHOUT_VA, WITH_VA)
-    }
+    # In an archive, what follows the # may name the workbook.
+    member = source.sheet if ".xls" in (source.sheet or "").lower() else None
+    whole = replace(source, sheet=member)
+    try:
+        sheets = {sheet.name: sheet for sheet in read_sheets(whole, (WITHOUT_VA, WITH_VA))}
+    except InputError:
+        if source.sheet == member:
+            raise
+        return None
     if WITHOUT_VA not in sheets:
         return None
     wanted = WITH_VA if settings.va else WITHOUT_VA
-    if source.sheet not in (None, wanted) or wanted not in sheets:
+    if source.sheet not in (member, wanted) or wanted not in sheets:
         raise refuse(
             source.label,
             f"curve.va is {str(settings.va).lower()}, which reads the sheet {wanted}. Name an "
@@ -54,27 +68,55 @@ def read_eiopa(source: Source, settings: CurveSettings) -> CurveFile | None:
 
 
 def _read_sheet(sheet: Sheet, country: str) -> CurveFile:
+    """Rows are found by their labels, since the layout may shift from one year to another."""
     cells = sheet.cells
-    if len(cells) < _FIRST_RATE + LONGEST_MATURITY - 1:
+    top = cells.iloc[:30].map(lambda cell: plain(str(cell)))
+    country_row, _ = _find(sheet, top, "Euro")
+    (llp_row, labels), (alpha_row, _) = _find(sheet, top, "LLP"), _find(sheet, top, "alpha")
+    first = next((row for row in top.index if cells.loc[row, labels] == 1), len(cells))
+    if len(cells) < first + LONGEST_MATURITY - 1:
         raise refuse(sheet.label, f"an EIOPA sheet has {LONGEST_MATURITY} rates; this is shorter.")
-    countries = [str(name).strip().lower() for name in cells.iloc[_COUNTRY - 1]]
-    if not country or country.lower() not in countries:
-        nearest = get_close_matches(country.lower(), countries, n=1, cutoff=0)[0].title()
-        raise refuse(sheet.label, f'there is no "{country}". Did you mean "{nearest}"?', _COUNTRY)
-    position = countries.index(country.lower())
-    column = cells.iloc[:, position]
-    rates = cells.iloc[: _FIRST_RATE - 1 + LONGEST_MATURITY, [1, position]].copy()
-    rates.iloc[: _FIRST_RATE - 1] = ""
-    rates.iloc[_COUNTRY - 1] = np.array(["maturity", "rate"])
-    table = parse_table(Sheet(sheet.label, sheet.name, rates), COLUMNS)
+    position = _column_of(sheet, country_row, country)
+    column = cells[position]
+    rates = cells.loc[first : first + LONGEST_MATURITY - 1, [labels, position]]
+    header = (country_row, ["maturity", "rate"])
+    table = parse_table(
+        replace(sheet, cells=rates.set_axis([0, 1], axis=1), header=header), COLUMNS
+    )
+    table.headers["rate"] = str(column.loc[country_row])
     run_suite("curve", table)
-    parameters = pd.to_numeric(column.loc[[_LAST_LIQUID_POINT, _ALPHA]], errors="coerce")
+    parameters = pd.to_numeric(column.loc[[llp_row, alpha_row]], errors="coerce")
     for row in parameters.index[~(parameters > 0)]:
-        table.faults.append(table.fault("this parameter is not a number above zero.", row, country))
+        table.faults.append(table.fault("this parameter is not a number above zero.", row, "rate"))
     if table.frame["maturity"].tolist() != list(range(1, LONGEST_MATURITY + 1)):
         table.faults.append(table.fault(f"the maturities are not 1 to {LONGEST_MATURITY}."))
     table.raise_faults()
     curve = Curve.from_spot(table.frame["rate"], *map(float, parameters))
-    found = re.search(r"_(\d{1,2})_(\d{1,2})_(\d{4})_", str(column.loc[_CODE]))
-    published = date(*map(int, reversed(found.groups()))) if found else None
-    return CurveFile(curve, curve, published, table)
+    return CurveFile(curve, curve, _published(str(column.loc[country_row + 1])), table)
+
+
+def _find(sheet: Sheet, top: pd.DataFrame, label: str) -> tuple[int, int]:
+    """The row and the column of the first cell that says `label`."""
+    for row, column in np.argwhere((top == plain(label)).to_numpy())[:1]:
+        return int(top.index[row]), int(column)
+    raise refuse(sheet.label, f'an EIOPA sheet has "{label}" near its top; this one does not.')
+
+
+def _column_of(sheet: Sheet, row: int, country: str) -> int:
+    names = [str(name) for name in sheet.cells.loc[row]]
+    groups = (group.split() for group in _OTHER_NAMES.split(";"))
+    wanted = next((group for group in groups if plain(country) in group), [plain(country)])
+    for position, name in enumerate(names):
+        if name and plain(name) in wanted:
+            return position
+    nearest = get_close_matches(country.title(), list(filter(None, names)), n=1, cutoff=0)[0]
+    raise refuse(sheet.label, f'there is no "{country}". Did you mean "{nearest}"?', row)
+
+
+def _published(code: str) -> date | None:
+    """From a code such as EUR_31_12_2025_SWP_LLP_20."""
+    found = re.search(r"_(\d{1,2})_(\d{1,2})_(\d{4})_", code)
+    try:
+        return date(*map(int, reversed(found.groups()))) if found else None
+    except ValueError:
+        return None

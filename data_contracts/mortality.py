@@ -1,16 +1,14 @@
-"""Mortality tables: `age` with `lx` or `qx`, or with one column for each generation."""
+"""Mortality tables, by period or by generation: their checks, and their death rates."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from ownfunds.data_contracts.expectations import run_suite
-from ownfunds.data_contracts.faults import refuse
-from ownfunds.data_contracts.reading.cells import Sheet, read_sheets
+from ownfunds.data_contracts.mortality_layouts import read_figures
 from ownfunds.data_contracts.reading.source import Source
-from ownfunds.data_contracts.reading.table import Column, Table, header_names, parse_table
+from ownfunds.data_contracts.reading.table import Table
 from ownfunds.model.alm.mortality import MortalityTable
 from ownfunds.model.arrays import Floats
 
@@ -21,48 +19,32 @@ class MortalityFile:
     table: Table
 
 
-def read_mortality(source: Source) -> MortalityFile:
-    """With both `lx` and `qx`, `lx` is used. Generations hold lx if any figure is above 1."""
-    sheet = _find_sheet(source)
-    names = _value_columns(sheet)
-    table = parse_table(sheet, [Column("age"), *(Column(name, default=np.nan) for name in names)])
-    values = table.frame[names]
-    by_generation = names[0].isdigit()
-    survivors = bool((values > 1).any(axis=None)) if by_generation else names == ["lx"]
-    run_suite("mortality", table, _summary(table.frame["age"], values, survivors))
+def read_mortality(source: Source, sex: str | None = None) -> MortalityFile:
+    """With both `lx` and `qx`, `lx` is used. `sex`, "M" or "F", picks from a table with both."""
+    read = read_figures(source, sex)
+    table, values, years = read.table, read.values, read.generations
+    survivors = _are_survivors(values) if read.kind == "value" else read.kind == "lx"
+    table.notes.append(f"Its figures are {'survivors' if survivors else 'death rates'}.")
+    run_suite("mortality", table, _summary(read.age, values, survivors))
     _check_gaps(table, values, survivors)
-    years = [int(name) for name in names if by_generation]
     if years and years != list(range(years[0], years[0] + len(years))):
-        table.faults.append(table.fault("give every generation once, in rising order."))
+        table.faults.append(table.fault("give every generation once, with none left out."))
+    if len(values) and not (values > 0).any(axis=None):
+        table.faults.append(table.fault("it has no figure above zero."))
     table.raise_faults()
-    first_age = int(table.frame["age"].iloc[0])
-    figures = np.hstack([np.full((len(names), first_age), np.nan), values.to_numpy().T])
-    first = years[0] if years else None
+    before = np.full((values.shape[1], int(read.age.iloc[0])), np.nan)
+    figures, first = np.hstack([before, values.to_numpy().T]), years[0] if years else None
     if survivors:
         return MortalityFile(MortalityTable.from_survivors(np.nan_to_num(figures), first), table)
     return MortalityFile(MortalityTable(_closed(figures), first), table)
 
 
-def _find_sheet(source: Source) -> Sheet:
-    sheets = [sheet for sheet in read_sheets(source) if _value_columns(sheet)]
-    if not sheets:
-        raise refuse(
-            source.label,
-            "no mortality table was found. It needs a column age, with lx, qx, or one column for "
-            "each year of birth.",
-        )
-    if len(sheets) > 1:
-        choices = " or ".join(sheet.label for sheet in sheets)
-        raise refuse(source.label, f"it holds several tables. Choose one: {choices}.")
-    return sheets[0]
-
-
-def _value_columns(sheet: Sheet) -> list[str]:
-    names = [name.lower() for name in header_names(sheet)]
-    if "age" not in names:
-        return []
-    generations = [name for name in names if re.fullmatch(r"(18|19|20|21)\d\d", name)]
-    return generations or sorted({"lx", "qx"}.intersection(names))[:1]
+def _are_survivors(values: pd.DataFrame) -> bool:
+    """Survivors fall with age, and may start from 1. Death rates rise, and never pass 1."""
+    steps = values.where(values > 0).diff()
+    return bool(
+        (values > 1).any(axis=None) or (steps < 0).sum().sum() > 9 * (steps > 0).sum().sum()
+    )
 
 
 def _summary(age: pd.Series, values: pd.DataFrame, survivors: bool) -> pd.DataFrame:

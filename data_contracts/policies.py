@@ -81,6 +81,11 @@ def whole_years(years: pd.Series) -> Integers:
     return np.floor(years.to_numpy(dtype=float) + 0.5).astype(np.int64)
 
 
+def whole_terms(terms: pd.Series) -> Integers:
+    """A few months left count as a year, since 0 means for life."""
+    return np.maximum(whole_years(terms), (terms > 0).to_numpy())
+
+
 def to_model_points(frame: pd.DataFrame) -> ModelPoints:
     amounts = ("policies", "reserve", "guaranteed_rate", "profit_share", "loading", "premium")
     fields = {name: frame[name].to_numpy(dtype=float) for name in amounts} | product_fields(frame)
@@ -88,7 +93,7 @@ def to_model_points(frame: pd.DataFrame) -> ModelPoints:
         female=(frame["sex"] == "F").to_numpy(),
         age=whole_years(frame["age"]),
         seniority=whole_years(frame["seniority"]),
-        term=np.maximum(whole_years(frame["term"]), (frame["term"] > 0).to_numpy()),
+        term=whole_terms(frame["term"]),
         start=np.zeros(len(frame), dtype=np.int64),
         **fields,
     )

@@ -7,15 +7,20 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from ownfunds.data_contracts.curve_settings import CurveSettings
 from ownfunds.data_contracts.market import MarketFiles
+from ownfunds.data_contracts.reading.layout import Layout
 from ownfunds.data_contracts.registry_settings import RegistrySettings
+from ownfunds.data_contracts.scenario_settings import ScenarioSettings
 from ownfunds.model.alm.rules import FundRules
 from ownfunds.model.capital.analysis_settings import AnalysisSettings
 from ownfunds.model.capital.scr import CapitalSettings
+from ownfunds.model.cashflow.settings import CashflowSettings
 from ownfunds.model.esg.economy import EsgSettings
 from ownfunds.model.esg.real_world import RealWorldSettings
+from ownfunds.model.grouping import GroupingSettings
 from ownfunds.model.proxy.design import FittingSettings
 from ownfunds.model.proxy.methods import ProxySettings
 from ownfunds.model.proxy.validation import ValidationSettings
+from ownfunds.model.settings import setting
 from ownfunds.model.solvency.settings import StandardFormulaSettings
 
 #: A name is part of file names and of `NAME@ALIAS`, so it is kept plain.
@@ -28,11 +33,17 @@ class InputFiles(MarketFiles):
 
     model_points: str
     bonds: str
-    assets: str
     lapses: str
-    curve: str
     mortality_male: str
     mortality_female: str
+    assets: str | None = setting(None, "Equity, property and cash: required, or else by class.")
+    curve: str | None = setting(None, "The risk-free curve: required, unless scenarios give it.")
+    equity: str | None = setting(None, "Equity, if it has a file of its own.")
+    property: str | None = setting(None, "Property, if it has a file of its own.")
+    cash: str | None = setting(None, "Cash, if it has a file of its own.")
+    scenarios: str | None = setting(
+        None, "A table of scenarios, or a folder with a file for each series, to use as they stand."
+    )
 
     def given(self) -> dict[str, str]:
         return {key: source for key, source in vars(self).items() if source is not None}
@@ -50,7 +61,12 @@ class Study(BaseModel):
     budget: float = Field(
         1.0, description="Scales all inner paths: 0.25 for a look, 4 for a year end.", gt=0, le=1000
     )
+    tables: dict[str, Layout] = Field(
+        default={}, description="By input, how to read a file that is not understood as it stands."
+    )
     inputs: InputFiles
+    grouping: GroupingSettings = GroupingSettings()
+    scenarios: ScenarioSettings = ScenarioSettings()
     curve: CurveSettings = CurveSettings()
     fund: FundRules = FundRules()
     esg: EsgSettings = EsgSettings()
@@ -61,6 +77,7 @@ class Study(BaseModel):
     capital: CapitalSettings = CapitalSettings()
     analysis: AnalysisSettings = AnalysisSettings()
     standard_formula: StandardFormulaSettings = StandardFormulaSettings()
+    cashflow: CashflowSettings = CashflowSettings()
     registry: RegistrySettings = RegistrySettings()
 
     @field_validator("name")

@@ -1,8 +1,9 @@
 """Reading a study file, with any overrides from the command line."""
 
+import re
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -12,6 +13,7 @@ from pydantic_core import ErrorDetails
 
 from ownfunds.data_contracts.faults import Fault, InputError, refuse
 from ownfunds.data_contracts.reading.decoding import decode
+from ownfunds.data_contracts.reading.layout import Layout
 from ownfunds.data_contracts.reading.source import Source
 from ownfunds.data_contracts.study import Study
 from ownfunds.data_contracts.study_keys import study_keys
@@ -19,6 +21,10 @@ from ownfunds.data_contracts.study_keys import study_keys
 T = TypeVar("T")
 
 STUDY_FILE = "study.toml"
+_WINDOWS_PATH = re.compile(
+    r'''= *"[^"\n]*\\[^"\n]*\.(csv|txt|tsv|xls\w?|ods|parquet|gz|zip|xml|rpt|fac)(#[^"\n]*)?"''',
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -32,17 +38,19 @@ class StudyFile:
 def read_study(location: Path, overrides: Mapping[str, Any] | None = None) -> StudyFile:
     """Read the study at `location`, a file or its folder. `overrides` has dotted keys."""
     path = (location / STUDY_FILE if location.is_dir() else location).resolve()
-    try:
-        data = tomllib.loads(decode(Source(path).read_bytes(), path.name)[0])
-    except tomllib.TOMLDecodeError as error:
-        raise refuse(path.name, f"this is not valid TOML: {error}.") from None
+    if not path.exists() and path.with_name(f"{path.name}.txt").is_file():
+        path = path.with_name(f"{path.name}.txt")  # as Notepad names it
+    data = _load(path)
     overrides = overrides or {}
     for key, value in overrides.items():
         _override(data, key, value)
+    faults = _input_faults(path.name, data)
     try:
         study = Study.model_validate(data)
     except ValidationError as error:
-        raise InputError(_fault(path.name, e, overrides) for e in error.errors()) from None
+        faults[:0] = [_fault(path.name, each, overrides) for each in error.errors()]
+    if faults:
+        raise InputError(faults)
     absolute = {
         key: _locate(text, path.parent, f"inputs.{key}" in overrides)
         for key, text in study.inputs.given().items()
@@ -57,9 +65,9 @@ def read_section(name: str, kind: type[T], overrides: Mapping[str, Any]) -> T:
     data: dict[str, Any] = {name: {}}
     for key, value in overrides.items():
         _override(data, key, value)
-    fields: dict[str, Any] = dict.fromkeys(Study.model_fields, (Any, None)) | {name: (kind, ...)}
+    schema: dict[str, Any] = dict.fromkeys(Study.model_fields, (Any, None)) | {name: (kind, ...)}
     try:
-        section = create_model("Section", __config__=Study.model_config, **fields)(**data)
+        section = create_model("Section", __config__=Study.model_config, **schema)(**data)
     except ValidationError as error:
         raise InputError(_fault("--set", e, overrides) for e in error.errors()) from None
     return cast(T, getattr(section, name))
@@ -77,6 +85,34 @@ def parse_overrides(assignments: list[str]) -> dict[str, Any]:
         except tomllib.TOMLDecodeError:
             overrides[key] = text
     return overrides
+
+
+def _load(path: Path) -> dict[str, Any]:
+    """A Windows path may be pasted as it is: its backslashes are not taken for escapes."""
+    text, _ = decode(Source(path).read_bytes(), path.name)
+    text = _WINDOWS_PATH.sub(lambda found: re.sub(r"\\\\?", "/", found[0]), text)
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        hint = ' Use straight quotes: ".' if re.search("[“”«»]", text) else ""
+        hint += " Write dates as 2025-12-31." if re.search(r"= *\d+/\d+/\d", text) else ""
+        hint += " Write decimals with a point." if re.search(r"= *\d+,\d", text) else ""
+        raise refuse(path.name, f"this is not valid TOML: {error}.{hint}") from None
+
+
+def _input_faults(file: str, data: dict[str, Any]) -> list[Fault]:
+    """Inputs that only another can stand in for, and layouts of files that are not named."""
+    inputs, tables = data.get("inputs"), data.get("tables")
+    if not isinstance(inputs, dict):
+        return []
+    faults = [
+        Fault(file, "this key is required.", column=f"inputs.{keys[0]}")
+        for keys in (("assets", "equity", "property", "cash"), ("curve", "scenarios"))
+        if not any(key in inputs for key in keys)
+    ]
+    cause = f"there is no such input. The study has: {', '.join(inputs)}."
+    named = tables if isinstance(tables, dict) else {}
+    return faults + [Fault(file, cause, column=f"tables.{x}") for x in named if x not in inputs]
 
 
 def _locate(text: str, folder: Path, overridden: bool) -> str:
@@ -123,7 +159,9 @@ def _fault(file: str, error: ErrorDetails, overrides: Mapping[str, Any]) -> Faul
 def _nearest_key(key: str, value: Any) -> str:
     """The same key in another section if there is one, or else the nearest in spelling."""
     names = [known.name for known in study_keys()]
-    if isinstance(value, dict):
+    if key.startswith("tables."):
+        names = [f"{key.rpartition('.')[0]}.{field.name}" for field in fields(Layout)]
+    elif isinstance(value, dict):
         names = sorted({name.rpartition(".")[0] for name in names} - {""})
     elsewhere = [name for name in names if name.split(".")[-1] == key.split(".")[-1]]
     return get_close_matches(key, elsewhere or names, n=1, cutoff=0)[0]

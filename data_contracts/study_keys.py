@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from dataclasses import MISSING, dataclass, fields, is_dataclass
+from datetime import date
 from typing import Any, Literal, get_args, get_origin
 
 from ownfunds.data_contracts.study import Study
@@ -46,4 +47,14 @@ def _section_keys(section: str, kind: Any) -> Iterator[Key]:
 
 def as_toml(value: Any) -> str:
     """A default as the study file would write it."""
-    return json.dumps(value, ensure_ascii=False)
+    if is_dataclass(value) and not isinstance(value, type):
+        value = {field.name: getattr(value, field.name) for field in fields(value)}
+    if isinstance(value, dict):
+        given = ((key, item) for key, item in value.items() if item is not None)
+        pairs = (
+            f"{key if key.isidentifier() else as_toml(key)} = {as_toml(x)}" for key, x in given
+        )
+        return f"{{{', '.join(pairs)}}}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(as_toml, value))}]"
+    return value.isoformat() if isinstance(value, date) else json.dumps(value, ensure_ascii=False)

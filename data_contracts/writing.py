@@ -1,9 +1,12 @@
 """Writing a table as CSV, Parquet or xlsx, piece by piece."""
 
+import math
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -12,6 +15,7 @@ import pyarrow.parquet as pq
 from ownfunds.data_contracts.faults import refuse
 
 EXCEL_ROWS = 1_048_575
+_FORMULA = re.compile(r"\s*(?!-\d+$)[-=+@]")
 
 
 def check_destination(path: Path, rows: int = 0) -> None:
@@ -44,7 +48,20 @@ def replacing(path: Path) -> Iterator[Path]:
 def _write_csv(path: Path, pieces: Iterable[pd.DataFrame]) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         for number, piece in enumerate(pieces):
-            piece.to_csv(file, index=False, header=number == 0, lineterminator="\n")
+            _inert(piece).to_csv(file, index=False, header=number == 0, lineterminator="\n")
+
+
+def _inert(piece: pd.DataFrame) -> pd.DataFrame:
+    """With an apostrophe before text that a spreadsheet would run. The reader takes it off."""
+
+    def guard(value: Any) -> Any:
+        return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+
+    texts = {name: piece[name].map(guard) for name in piece if piece[name].dtype.kind == "O"}
+    guarded = piece.copy(deep=False)
+    for name, column in texts.items():
+        guarded[name] = column
+    return guarded.rename(columns=guard)
 
 
 def _write_parquet(path: Path, pieces: Iterable[pd.DataFrame]) -> None:
@@ -58,14 +75,28 @@ def _write_parquet(path: Path, pieces: Iterable[pd.DataFrame]) -> None:
 
 def _write_xlsx(path: Path, pieces: Iterable[pd.DataFrame]) -> None:
     from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
     book = Workbook(write_only=True)
     sheet = book.create_sheet("ownfunds")
+
+    def cell(value: Any) -> Any:
+        """Left to itself, openpyxl takes "=..." for a formula and keeps only 16 digits."""
+        if isinstance(value, str):
+            typed = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+            typed.data_type = "s"
+        elif isinstance(value, float) and math.isfinite(value):
+            typed = WriteOnlyCell(sheet, repr(float(value)))
+            typed.data_type = "n"
+        else:
+            return None if pd.isna(value) else value
+        return typed
+
     for number, piece in enumerate(pieces):
         if number == 0:
-            sheet.append(list(piece.columns))
+            sheet.append([cell(str(name)) for name in piece.columns])
         for row in piece.itertuples(index=False):
-            sheet.append(row)
+            sheet.append([cell(value) for value in row])
     book.save(path)
 
 

@@ -40,6 +40,9 @@ def mortality(
     options: Options,
     source: Annotated[str, typer.Argument(help="A table, as file or file#sheet.")],
     generation: Annotated[int | None, typer.Option(help="The year of birth.")] = None,
+    sex: Annotated[
+        Literal["male", "female"] | None, typer.Option(help="For a table that has both.")
+    ] = None,
 ) -> Outcome:
     """Show a mortality table's death rates."""
     import math
@@ -47,7 +50,7 @@ def mortality(
     from ownfunds.data_contracts.mortality import read_mortality
     from ownfunds.data_contracts.reading.source import Source
 
-    read = read_mortality(Source.parse(source))
+    read = read_mortality(Source.parse(source), sex and sex[0].upper())
     first, rates = read.mortality.first_generation, read.mortality.qx
     row = 0
     if first is not None:

@@ -26,7 +26,7 @@ def split_body(
     """The rows of data, and those that claim to be totals. Columns are given by position.
 
     A totals row says so, and lacks a required value: a bond issued by Total is data. The last row
-    may also be a total if it says nothing else, or if it holds only amounts after rows of more.
+    is also one if it has the word alone, or if of the required values it has only amounts.
     """
     empty = np.array([is_empty(cells[at]) for at in cells]).reshape(cells.shape[::-1])
     filled = (~empty).sum(axis=0)
@@ -48,7 +48,8 @@ def split_body(
     totals = [at for at in suspects if any(map(_TOTAL.match, texts(at)))]
     if len(rows) > 1 and rows[-1] not in totals:
         last, others = rows[-1], [at for at in required if at not in amounts]
-        only_amounts = amounts and others and empty[others, last].all()
+        summed = len(rows) > 2 and not empty[list(amounts), last].all()
+        only_amounts = summed and others and empty[others, last].all()
         if only_amounts or any(map(_BARE_TOTAL.fullmatch, texts(last))):
             totals.append(last)
     data = rows[~np.isin(rows, totals)]

@@ -27,6 +27,7 @@ __all__ = [
     "DAYS_IN_A_YEAR",
     "Column",
     "Table",
+    "check_layout",
     "header_names",
     "header_row",
     "parse_table",

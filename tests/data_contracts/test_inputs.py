@@ -125,3 +125,37 @@ def test_every_expectation_can_word_its_fault():
         for expectation in json.loads(path.read_text("utf-8"))["expectations"]:
             assert expectation["description"]
             assert expectation["meta"]["cause"].endswith(".")
+
+
+def test_the_study_as_excel_saved_it_is_the_same_fund(shared):
+    clean, saved = (
+        read_inputs(open_study(shared / "studies" / name, None))
+        for name in ("savings", "savings_as_saved")
+    )
+    for part in ("model_points", "bonds", "holdings"):
+        np.testing.assert_equal(
+            vars(getattr(saved.fund.portfolio, part)), vars(getattr(clean.fund.portfolio, part))
+        )
+    np.testing.assert_equal(saved.fund.portfolio.lapse_rates, clean.fund.portfolio.lapse_rates)
+    read = saved.tables["model_points"]
+    assert read["form"].items() >= {"encoding": "Windows-1252", "header_row": 3}.items()
+    assert (read["columns"]["reserve"], saved.warnings) == ("Total PM", ())
+
+
+def test_prophets_columns_are_worked_into_ours(study):
+    (study / "a.rpt").write_text(
+        "!,SEX,AGE_AT_ENTRY,DURATIONIF_M,INIT_POLS_IF,ANNUAL_PREM,POL_TERM_Y,PM_MOYENNE\n"
+        "*,F,40,84,1000,600,21,1e6\n"
+    )
+    overrides = {
+        "inputs.model_points": "a.rpt",
+        "tables.model_points.constants.guaranteed_rate": "1%",
+    }
+    points = read_inputs(open_study(study, overrides)).fund.portfolio.model_points
+    read = (points.age, points.seniority, points.term, points.premium, points.guaranteed_rate)
+    assert np.concatenate(read).tolist() == [47, 7, 14, 600_000, 0.01]
+
+
+def test_an_unknown_rating_is_refused(study):
+    edit(study / "bonds.csv", (2, "issuer", "corporate"), (2, "rating", "good"))
+    assert [(fault.row, fault.column) for fault in faults(study)] == [(2, "rating")]

@@ -1,3 +1,5 @@
+import zipfile
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -70,3 +72,44 @@ def test_an_ambiguous_table_is_not_guessed(shared):
     source = shared / "data" / "mortality" / "TGF05-TGH05.xls"
     assert "#TGH05" in answer("mortality", source, status=2)["faults"][0]["cause"]
     assert "--generation" in answer("mortality", f"{source}#TGH05", status=2)["faults"][0]["cause"]
+
+
+def test_xtbml_gives_the_published_survivors(shared):
+    folder = shared / "data" / "mortality"
+    period = answer("mortality", folder / "t1580.xml")["qx"]
+    alive = 100_000 * np.prod([1 - period[str(age)] for age in range(60)])
+    assert alive == pytest.approx(85_538, abs=3)  # its rates are rounded to five decimals
+    born = answer("mortality", folder / "t1578.xml", "--generation", 1950)["qx"]
+    alive = 100_000 * np.prod([1 - rate for age, rate in born.items() if int(age) < 60])
+    assert alive == pytest.approx(96_430)
+
+
+def test_a_generation_table_is_the_same_wide_or_long(shared, tmp_path):
+    path = shared / "data" / "mortality" / "TGF05-TGH05.xls"
+    wide = pd.read_excel(path, "TGF05", engine="calamine")
+    long = wide.melt("Age", var_name="Génération", value_name="lx").query("lx > 0")
+    long.sample(frac=1, random_state=1).to_csv(tmp_path / "long.csv", sep=";", index=False)
+    ours = answer("mortality", tmp_path / "long.csv", "--generation", 1950)["qx"]
+    theirs = answer("mortality", f"{path}#TGF05", "--generation", 1950)["qx"]
+    assert ours == {age: theirs[age] for age in ours}
+    assert len(ours) >= len(theirs) - 2
+
+
+def test_prophet_files_read(shared):
+    folder = shared / "data" / "prophet"
+    (sheet,) = answer("inspect", folder / "C123456.rpt")["sheets"]
+    assert (sheet["rows"], sheet["totals"]["SUM_ASSURED"]) == (3, 1_270_000.5)
+    rates = answer("mortality", folder / "my_table.fac", "--sex", "female")["qx"]
+    assert rates == {str(age): 0.11 for age in range(1, 11)}
+    assert "--sex" in answer("mortality", folder / "my_table.fac", status=2)["faults"][0]["cause"]
+
+
+def test_eiopas_archive_and_other_currencies(shared, tmp_path):
+    path = workbook(shared, 2025)
+    with zipfile.ZipFile(tmp_path / "december.zip", "w") as archive:
+        archive.write(path, path.name)
+        archive.writestr("EIOPA_RFR_20251231_PD_Cod.xlsx", "")
+    rows = CalamineWorkbook.from_path(path).get_sheet_by_name("RFR_spot_no_VA").to_python(False)
+    for ours, theirs in (("USD", "United States"), ("Czech Republic", "Czechia")):
+        spot = answer("curve", tmp_path / "december.zip", "--set", f"curve.country={ours}")["spot"]
+        assert spot == pytest.approx([row[rows[1].index(theirs)] for row in rows[10:160]])

@@ -22,6 +22,8 @@ from ownfunds.data_contracts.study_file import parse_overrides, read_study
         ("real_world.correlations.equity.property=-0.99", "cannot hold together"),
         ("real_world.laws.equity.volatilty=0.2", "no such key"),
         ("seed", "KEY=VALUE"),
+        ("tables.bonds.column.id=a", 'Did you mean "tables.bonds.columns"'),
+        ("tables.bond.decimal=,", "no such input"),
     ],
 )
 def test_a_bad_key_is_explained(study, assignment, message):
@@ -58,3 +60,12 @@ def test_the_commented_defaults_are_the_defaults(study):
     spelt_out = read_study(path)
     assert spelt_out.study == commented.study
     assert set(spelt_out.defaulted.values()) == {None}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_study_saved_by_notepad(study, encoding):
+    path = study / "study.toml"
+    text = path.read_text("utf-8").replace('"bonds.csv"', r'"actifs\titres é.csv"')
+    path.unlink()
+    (study / "study.toml.txt").write_text(text, encoding, newline="\r\n")
+    assert read_study(study).study.inputs.bonds == str(study / "actifs" / "titres é.csv")
