@@ -34,7 +34,8 @@ class Grouping:
 
 def group_policies(table: Table, count: int, rates: Decrements) -> Grouping:
     distinct = _merge_alike(table.frame)
-    kinds = distinct.groupby([*KEPT_APART, "for_life", "moneyness"]).ngroup().to_numpy(np.int64)
+    by_kind = distinct.groupby([*KEPT_APART, "for_life", "moneyness"])
+    kinds = np.asarray(by_kind.ngroup(), dtype=np.int64)
     if kinds.max() >= count:
         least = kinds.max() + 1
         raise refuse(
@@ -43,8 +44,10 @@ def group_policies(table: Table, count: int, rates: Decrements) -> Grouping:
             f"share, loading, sex and whether they have a term. Ask for {least:,} points or more.",
         )
     lapsing = (distinct["product"] != "annuity").to_numpy()
-    years = (distinct[name].to_numpy() for name in YEARS)
-    profiles = run_off(Lives((distinct["sex"] == "F").to_numpy(), *years, lapsing), rates)  # type: ignore[call-arg]
+    age, seniority, term = (distinct[name].to_numpy() for name in YEARS)
+    profiles = run_off(
+        Lives((distinct["sex"] == "F").to_numpy(), age, seniority, term, lapsing), rates
+    )
     weights = _weights(distinct)
     savings = _PREMIUM_YEARS * distinct["premium"].to_numpy()
     to_come = savings / np.maximum(savings + distinct["reserve"].to_numpy(), 1e-300)

@@ -39,8 +39,9 @@ class ScenarioFile:
 
 
 def read_scenarios(
-    source: Source, today: date, settings: ScenarioSettings, years: int
+    source: Source, today: date, settings: ScenarioSettings, years: int, *, paired: bool = True
 ) -> ScenarioFile:
+    """The table up to `years`. If `paired`, it must have enough scenarios for a valuation."""
     found, parts = read_series(source, today, settings.economy)
     table = _summary(source.label, parts)
     series: dict[tuple[str, float], Series] = {}
@@ -52,7 +53,7 @@ def read_scenarios(
     if ("deflator", 0) not in series or not curves:
         raise _lacks(table, "zero_coupon" if ("deflator", 0) in series else "deflator", "")
     labels = pd.Index(series["deflator", 0].figures["scenario"].unique().tolist())
-    if len(labels) < 4 or len(labels) % 2:
+    if not len(labels) or (paired and (len(labels) < 4 or len(labels) % 2)):
         cause = f"it has {len(labels)} scenarios, which are valued two by two."
         raise refuse(table.label, f"{cause} Give an even number, and at least 4.")
     table.frame = pd.DataFrame(index=labels)

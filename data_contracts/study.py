@@ -21,6 +21,8 @@ from ownfunds.model.proxy.design import FittingSettings
 from ownfunds.model.proxy.methods import ProxySettings
 from ownfunds.model.proxy.validation import ValidationSettings
 from ownfunds.model.settings import setting
+from ownfunds.model.solvency.monitor_settings import MonitorSettings
+from ownfunds.model.solvency.orsa_settings import OrsaSettings
 from ownfunds.model.solvency.settings import StandardFormulaSettings
 
 #: A name is part of file names and of `NAME@ALIAS`, so it is kept plain.
@@ -43,6 +45,9 @@ class InputFiles(MarketFiles):
     cash: str | None = setting(None, "Cash, if it has a file of its own.")
     scenarios: str | None = setting(
         None, "A table of scenarios, or a folder with a file for each series, to use as they stand."
+    )
+    monitor_history: str | None = setting(
+        None, "A history of the monitored indices, for their probable moves."
     )
 
     def given(self) -> dict[str, str]:
@@ -77,6 +82,8 @@ class Study(BaseModel):
     capital: CapitalSettings = CapitalSettings()
     analysis: AnalysisSettings = AnalysisSettings()
     standard_formula: StandardFormulaSettings = StandardFormulaSettings()
+    monitor: MonitorSettings = MonitorSettings()
+    orsa: OrsaSettings = OrsaSettings()
     cashflow: CashflowSettings = CashflowSettings()
     registry: RegistrySettings = RegistrySettings()
 
