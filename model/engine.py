@@ -1,6 +1,6 @@
 """A fund, its scenarios and its risk factors together: the true answer that a proxy stands for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from scipy.special import ndtri
 
@@ -26,6 +26,13 @@ class Engine:
     seed: int
     #: Control-variate coefficients, or None to value on the raw flows.
     controls: Floats | None = None
+
+    def __post_init__(self) -> None:
+        """Factors that are principal components find their shapes on the fund's curve."""
+        components = self.real_world.observed.components
+        if components != self.fund.curve.components:
+            curve = replace(self.fund.curve, components=components)
+            object.__setattr__(self, "fund", replace(self.fund, curve=curve))
 
     def with_controls(self) -> "Engine":
         """A table of scenarios has no paths to spare for a pilot, and is valued as it stands."""

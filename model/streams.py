@@ -54,11 +54,16 @@ class Paths:
 
     def normals(self, count: int) -> Floats:
         """`count` standard normals for the first path of each pair, as (count, PAIRS)."""
+        draws = self.uniforms(count)
+        invert_normal(draws.reshape(-1))
+        return draws
+
+    def uniforms(self, count: int) -> Floats:
+        """The probabilities behind `normals`: each is the middle of one of 2**32 equal cells."""
         draws = np.empty((-(-count // 4), 4, PAIRS))
         _fill_uniforms(
             draws, self.stream.key, self.point.view(np.uint64), self.pair.view(np.uint64)
         )
-        invert_normal(draws.reshape(-1))
         return draws.reshape(-1, PAIRS)[:count]
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from ownfunds.data_contracts.inputs import Inputs
 from ownfunds.data_contracts.study_file import StudyFile
 from ownfunds.model.engine import Engine
+from ownfunds.model.esg.calibration import Calibration
 from ownfunds.model.esg.martingale import MartingaleTests
 
 
@@ -16,6 +17,8 @@ class Setup:
     inputs: Inputs
     martingales: MartingaleTests
     engine: Engine
+    #: None for an imported table of scenarios.
+    calibration: Calibration | None = None
 
     @property
     def failures(self) -> list[str]:
@@ -23,8 +26,13 @@ class Setup:
 
     @property
     def warnings(self) -> list[str]:
-        return [str(warning) for warning in self.inputs.warnings]
+        on_fit = self.calibration.warnings if self.calibration else []
+        return [*map(str, self.inputs.warnings), *on_fit]
 
     def summary(self) -> dict[str, Any]:
         tests = self.martingales
-        return {"martingale": {"passed": tests.passed, "worst": tests.worst, "limit": tests.limit}}
+        return {
+            "martingale": {"passed": tests.passed, "worst": tests.worst, "limit": tests.limit},
+            "calibration": self.calibration.summary() if self.calibration else {"rmse_bp": None},
+            **self.engine.real_world.estimates(),
+        }

@@ -7,6 +7,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from ownfunds.data_contracts import limits
 from ownfunds.data_contracts.faults import refuse
 from ownfunds.model.settings import SettingError
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from ownfunds.data_contracts.inputs import Inputs
     from ownfunds.data_contracts.study import Study
     from ownfunds.model.engine import Engine
+    from ownfunds.model.esg.calibration import Calibration
     from ownfunds.model.esg.real_world import RealWorld
 
 #: A study file or its folder; None for the built-in example.
@@ -46,17 +48,32 @@ def read_inputs(study: "Study") -> "Inputs":
 
 def build_engine(study: "Study") -> "Engine":
     """The study's engine, without control variates yet."""
-    from ownfunds.model.engine import Engine
-    from ownfunds.model.esg.economy import Economy
+    return engine_on(study, read_inputs(study))[0]
 
-    inputs = read_inputs(study)
-    source = inputs.scenarios or Economy.from_settings(study.esg)
-    return Engine(inputs.fund, source, real_world(study), study.seed)
+
+def engine_on(study: "Study", inputs: "Inputs") -> tuple["Engine", "Calibration | None"]:
+    """The same on inputs already read, with its calibration unless scenarios are imported."""
+    from ownfunds.model.engine import Engine
+    from ownfunds.model.esg.calibration import calibrate
+
+    source, calibration, market = inputs.scenarios, None, inputs.market
+    with settings_as_input():
+        if source is None:
+            calibration = calibrate(study.esg, market.quotes, inputs.fund.curve, inputs.basic_curve)
+            source = calibration.economy
+            for warning in calibration.warnings:
+                logging.getLogger("ownfunds.progress").warning("%s", warning)
+        world = study.real_world.build(market.history)
+    return Engine(inputs.fund, source, world, study.seed), calibration
 
 
 def real_world(study: "Study") -> "RealWorld":
     """The law of the study's risk factors. The fund's tables are not read."""
-    return study.real_world.build()
+    from ownfunds.data_contracts.market import read_history
+
+    history = read_history(study.inputs, study.valuation_date)
+    with settings_as_input():
+        return study.real_world.build(history)
 
 
 @contextmanager
@@ -73,3 +90,5 @@ def check_paths(paths: int, least: int = 2) -> None:
         raise refuse(
             "--paths", f"paths come in antithetic pairs: give an even number, at least {least}."
         )
+    if paths > limits.PATHS:
+        raise refuse("--paths", f"the limit is {limits.PATHS:,} paths.")

@@ -35,7 +35,8 @@ def value_today(
     estimates = value(fund, source, Today(), paths, stream, controls)
     mean = {name: float(values[0]) for name, values in estimates.mean.items()}
     error = {name: float(values[0]) for name, values in estimates.error.items()}
-    certain = value(fund, Economy.certain(source.expected_inflation), Today(), 2, stream)
+    economy = source if isinstance(source, Economy) else Economy.certain(source.expected_inflation)
+    certain = value(fund, economy.without_risk(), Today(), 2, stream)
     return BalanceSheet(
         assets=fund.assets,
         best_estimate=mean["best_estimate"],

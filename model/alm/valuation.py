@@ -14,7 +14,9 @@ from ownfunds.model.alm.schedule import PolicyShock
 from ownfunds.model.arrays import Floats, Integers
 from ownfunds.model.compiled import LANES, PAIRS, entry
 from ownfunds.model.esg.conditions import Conditions, Outlook
+from ownfunds.model.esg.economy import Economy
 from ownfunds.model.esg.risk_factors import apply_factors
+from ownfunds.model.esg.sampling import BATCHES, batch_error, batch_of
 from ownfunds.model.esg.scenarios import ScenarioSource
 from ownfunds.model.parallel import map_projections
 from ownfunds.model.settings import SettingError
@@ -172,12 +174,15 @@ def value(
     if paths < 2 or paths % 2:
         raise SettingError(f"Paths come in antithetic pairs, so {paths} must be even and above 0.")
     pairs, sampler = paths // 2, Sampler(fund, source, points, stream, shock)
-    moments = partial(_moments, sampler, coefficients)
+    batches = _batches(source, pairs)
+    moments = partial(_moments, sampler, coefficients, batches)
+    sums = np.zeros((len(QUANTITIES), len(points.ids), 0 if batches is None else BATCHES))
     mean, squares = np.zeros((2, len(QUANTITIES), len(points.ids)))
-    for piece, centre, spread in map_projections(moments, cut(len(points.ids), pairs)):
+    for piece, centre, spread, by_batch in map_projections(moments, cut(len(points.ids), pairs)):
         shift, weight = centre - mean[:, piece.rows], len(piece.pairs) / piece.pairs.stop
         mean[:, piece.rows] += shift * weight
         squares[:, piece.rows] += spread + shift**2 * piece.pairs.start * weight
+        sums[:, piece.rows] += by_batch
     if not np.isfinite(squares).all():
         failed = points.ids[~np.isfinite(squares).all(axis=0)]
         raise SettingError(
@@ -185,17 +190,33 @@ def value(
             "Check the risk factors and the volatilities: rates are decimals."
         )
     error = np.sqrt(squares / (pairs * (pairs - 1))) if pairs > 1 else np.full_like(mean, np.nan)
+    if batches is not None:
+        error = batch_error(sums, np.bincount(batches))
     return Estimates(
         dict(zip(QUANTITIES, mean, strict=True)), dict(zip(QUANTITIES, error, strict=True)), paths
     )
 
 
+def _batches(source: ScenarioSource, pairs: int) -> Integers | None:
+    """Each pair's batch, if pairs are tied and fill every batch. Too few to do so are counted as
+    independent, which they are under Sobol, and which overstates the error of matched moments.
+    """
+    if not isinstance(source, Economy) or source.sampling == "independent":
+        return None
+    batches = batch_of(source.sampling, np.arange(pairs))
+    return batches if batches.max() == BATCHES - 1 else None
+
+
 def _moments(
-    sampler: Sampler, coefficients: Floats | None, piece: Piece
-) -> tuple[Piece, Floats, Floats]:
+    sampler: Sampler, coefficients: Floats | None, batches: Integers | None, piece: Piece
+) -> tuple[Piece, Floats, Floats, Floats]:
     sample = sampler.sample(piece, coefficients)
     centre = sample.mean(axis=2)
-    return piece, centre, ((sample - centre[..., None]) ** 2).sum(axis=2)
+    by_batch = sample[..., :0]
+    if batches is not None:
+        own = batches[piece.pairs.start : piece.pairs.stop]
+        by_batch = np.stack([sample[..., own == b].sum(axis=2) for b in range(BATCHES)], axis=2)
+    return piece, centre, ((sample - centre[..., None]) ** 2).sum(axis=2), by_batch
 
 
 @entry

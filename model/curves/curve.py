@@ -21,6 +21,8 @@ class Curve:
     log_discounts: Floats
     last_liquid_point: float = 20.0
     alpha: float = 0.1
+    #: The principal components along which it moves, each by maturity of 1, 2, 3... years.
+    components: tuple[tuple[float, ...], ...] = ()
 
     @classmethod
     def from_spot(

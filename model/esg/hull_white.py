@@ -12,7 +12,9 @@ import numpy as np
 from ownfunds.model.arrays import Floats
 from ownfunds.model.compiled import LANES, entry, exp
 from ownfunds.model.esg.conditions import Conditions
+from ownfunds.model.esg.gaussian_swaptions import gaussian_prices
 from ownfunds.model.esg.scenarios import Scenarios
+from ownfunds.model.esg.swaptions import Swaptions
 from ownfunds.model.settings import setting
 
 
@@ -29,6 +31,11 @@ class HullWhite:
         loading, variance, shocks = _tables(self, len(start.log_discounts))
         tables, scratch = (loading, variance, shocks), np.zeros((2, LANES))
         _fill(out, start.log_discounts, start.rate_volatility, normals, tables, scratch)
+
+    def swaption_prices(self, options: Swaptions) -> Floats:
+        a, terms = self.mean_reversion, np.arange(1, options.discounts.shape[1])
+        deviation = self.volatility * np.sqrt(-np.expm1(-2 * a * options.expiry) / (2 * a))
+        return gaussian_prices(options, np.outer(deviation, -np.expm1(-a * terms) / a)[..., None])
 
 
 @lru_cache(maxsize=16)

@@ -1,6 +1,6 @@
 """Martingale tests: every discounted price must average to its price today."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -58,13 +58,19 @@ class MartingaleTests:
 
 
 def generate(
-    source: ScenarioSource, curve: Curve, years: int, terms: int, paths: int, stream: Stream
+    source: ScenarioSource,
+    curve: Curve,
+    years: int,
+    terms: int,
+    paths: int,
+    stream: Stream,
+    other_equity: bool = False,
 ) -> Iterator[tuple[Scenarios, Integers]]:
     """Today's paths block by block, each overwriting the last, with the lanes that count.
 
     The lanes are in the order of the paths: each is followed by its antithetic twin.
     """
-    block = Scenarios.allocate(np.full(years + 1, terms))
+    block = Scenarios.allocate(np.full(years + 1, terms), other_equity)
     start, point = Conditions.today(curve, years + terms, LANES), np.zeros(PAIRS, dtype=np.int64)
     lanes = np.arange(LANES).reshape(2, PAIRS).T.ravel()
     for first in range(0, paths // 2, PAIRS):
@@ -73,14 +79,19 @@ def generate(
 
 
 def check_martingales(
-    blocks: Iterable[tuple[Scenarios, Integers]], curve: Curve
+    blocks: Iterable[tuple[Scenarios, Integers]],
+    curve: Curve,
+    more: Callable[[Scenarios], dict[str, Floats]] | None = None,
 ) -> MartingaleTests:
-    """Test the deflator, the two indices and zero-coupon bonds at every date."""
+    """Test the deflator, the indices and zero-coupon bonds at every date.
+
+    `more` gives further discounted prices over today's, from year 1.
+    """
     sums: Floats = np.zeros((3, 1, 1))
     names: tuple[str, ...] = ()
     pairs = 0
     for block, lanes in blocks:
-        ratios = _discounted_over_today(block, curve)
+        ratios = _discounted_over_today(block, curve) | (more(block) if more else {})
         table = np.stack(list(ratios.values()))
         first, second = table[..., lanes[::2]], table[..., lanes[1::2]]
         gaps, logs = (first + second) / 2 - 1, np.log(first * second)
@@ -103,6 +114,8 @@ def _discounted_over_today(block: Scenarios, curve: Curve) -> dict[str, Floats]:
         "equity": deflator * block.equity[1:],
         "property": deflator * block.property[1:],
     }
+    if block.other_equity is not block.equity:
+        ratios["other_equity"] = deflator * block.other_equity[1:]
     for term in BOND_TERMS:
         if term <= block.terms.min():
             ratios[f"zc_{term}"] = deflator * block.prices[1:, term] / curve.discount(years + term)

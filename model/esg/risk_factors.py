@@ -22,6 +22,8 @@ class RiskFactor:
     effect: Effect
     #: Its default correlations with the factors declared before it.
     correlations: Mapping[str, float] = field(default_factory=dict)
+    #: On a path of several years, the share of its past moves that each year leaves.
+    persistence: float = 1.0
 
 
 def _move_curve(shape: Callable[[Floats], Floats]) -> Effect:
@@ -43,7 +45,16 @@ def _move_curve(shape: Callable[[Floats], Floats]) -> Effect:
     return effect
 
 
-def _steepening(maturity: Floats) -> Floats:
+def _move_component(rank: int) -> Effect:
+    def effect(conditions: Conditions, values: Floats, curve: Curve) -> None:
+        shape = curve.components[rank]
+        years = np.arange(1, len(shape) + 1)
+        _move_curve(lambda maturity: np.interp(maturity, years, shape))(conditions, values, curve)
+
+    return effect
+
+
+def steepening(maturity: Floats) -> Floats:
     """Nelson and Siegel's slope loading, with a time constant of 3: -1 at one year, 0 at ten."""
     one, ten, loading = (-np.expm1(-m / 3) / m for m in (1.0, 10.0, maturity))
     shape: Floats = (ten - loading) / (one - ten)
@@ -79,12 +90,14 @@ RISK_FACTORS: dict[str, RiskFactor] = {
         "Parallel move of spot rates, away from the forward curve",
         Law("normal", 0.0, 0.0065),
         _move_curve(np.ones_like),
+        persistence=0.9,
     ),
     "rate_slope": RiskFactor(
         "Move of the ten-year less the one-year rate, with the ten-year held",
         Law("normal", 0.0, 0.005),
-        _move_curve(_steepening),
+        _move_curve(steepening),
         {"rate_level": 0.2},
+        persistence=0.8,
     ),
     "equity": RiskFactor(
         "Total return on equity",
@@ -103,18 +116,21 @@ RISK_FACTORS: dict[str, RiskFactor] = {
         Law("lognormal", 0.0, 0.15),
         _scale("equity_volatility"),
         {"rate_level": -0.1, "equity": -0.5, "property": -0.3},
+        persistence=0.6,
     ),
     "rate_volatility": RiskFactor(
         "Relative change in implied rate volatility",
         Law("lognormal", 0.0, 0.12),
         _scale("rate_volatility"),
         {"rate_level": 0.2, "equity": -0.2, "equity_volatility": 0.3},
+        persistence=0.6,
     ),
     "sovereign_spread": RiskFactor(
         "Widening of sovereign spreads",
         Law("normal", 0.0, 0.002),
         _widen("sovereign_spread"),
         {"equity": -0.3, "property": -0.2, "equity_volatility": 0.2},
+        persistence=0.7,
     ),
     "corporate_spread": RiskFactor(
         "Widening of corporate spreads",
@@ -127,12 +143,14 @@ RISK_FACTORS: dict[str, RiskFactor] = {
             "equity_volatility": 0.4,
             "sovereign_spread": 0.4,
         },
+        persistence=0.7,
     ),
     "lapses": RiskFactor(
         "Relative change in structural lapse rates",
         Law("lognormal", 0.0, 0.16),
         _scale("lapses"),
         {"rate_level": 0.1, "equity": -0.2, "property": -0.1},
+        persistence=0.8,
     ),
     "mortality": RiskFactor(
         "Relative change in death rates", Law("lognormal", 0.0, 0.055), _scale("mortality")
@@ -143,6 +161,19 @@ RISK_FACTORS: dict[str, RiskFactor] = {
         _scale("expenses"),
         {"lapses": 0.4, "mortality": 0.25},
     ),
+}
+DEFAULT_FACTORS = tuple(RISK_FACTORS)
+
+#: With a history of rates, these take the place of the level and the slope. It gives their laws.
+COMPONENTS = ("rate_pc1", "rate_pc2", "rate_pc3")
+RISK_FACTORS |= {
+    name: RiskFactor(
+        f"Move of spot rates along principal component {rank + 1}, as a root mean square",
+        RISK_FACTORS["rate_level"].law,
+        _move_component(rank),
+        persistence=0.8 if rank else 0.9,
+    )
+    for rank, name in enumerate(COMPONENTS)
 }
 
 

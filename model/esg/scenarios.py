@@ -5,7 +5,11 @@ from typing import NamedTuple, Protocol
 from ownfunds.model.arrays import Floats, Integers
 from ownfunds.model.compiled import LANES, zeros
 from ownfunds.model.esg.conditions import Conditions
+from ownfunds.model.esg.swaptions import Swaptions
 from ownfunds.model.streams import Paths
+
+#: Indices are correlated with the surprise in the rate of about this term.
+REFERENCE_TERM = 10
 
 
 class Scenarios(NamedTuple):
@@ -52,11 +56,20 @@ class ScenarioSource(Protocol):
 
 
 class RateModel(Protocol):
-    """A model of the risk-free curve that fits any starting curve exactly."""
+    """A model of the risk-free curve that fits any starting curve exactly.
+
+    It is a frozen dataclass of study keys, which calibration varies within their bounds.
+    """
 
     @property
     def drivers(self) -> int:
         """Independent normals per year. The first is the one that indices correlate with."""
 
     def fill(self, out: Scenarios, start: Conditions, normals: Floats) -> None:
-        """Write `deflator` and `prices` from normals shaped (years, at least drivers, LANES)."""
+        """Write `deflator` and `prices` from normals shaped (years, at least drivers, LANES).
+
+        Each path starts from its own curve, with volatilities times `start.rate_volatility`.
+        """
+
+    def swaption_prices(self, options: Swaptions) -> Floats:
+        """Today's prices, without simulation."""

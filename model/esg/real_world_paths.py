@@ -1,0 +1,68 @@
+"""Real-world paths over several years.
+
+The first year follows the one-year law. Each later year draws from it again, and takes back a part
+of the earlier moves, so that rates, spreads and volatilities do not wander without bound.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from ownfunds.model.alm.fund import Fund
+from ownfunds.model.arrays import Floats, Integers
+from ownfunds.model.curves.curve import Curve
+from ownfunds.model.esg.conditions import Conditions, Outlook
+from ownfunds.model.esg.joint_law import RealWorld
+from ownfunds.model.esg.risk_factors import apply_factors
+from ownfunds.model.streams import Stream
+
+
+def real_world_paths(
+    world: RealWorld, curve: Curve, maturities: int, points: int, years: int, stream: Stream
+) -> tuple[Floats, Outlook]:
+    """Each year's factor values (points, years, factors), and the conditions that they lead to.
+
+    `maturities` is how far today's curve must reach: the fund's `reach`.
+    """
+    values = draw_years(world, points, years, stream)
+    return values, outlook_after(world.names, values, curve, maturities)
+
+
+def draw_years(world: RealWorld, points: int, years: int, stream: Stream) -> Floats:
+    """Each year's move in each factor, from a scrambled Sobol sequence."""
+    size = len(world.names)
+    normals = ndtri(stream.sobol(years * size, points)).reshape(-1, size)
+    moves = world.from_normals(normals).reshape(points, years, size)
+    relative = [law.family == "lognormal" for law in world.laws]
+    moves[..., relative] = np.log1p(moves[..., relative])
+    reversion, level = 1 - np.array(world.persistence or 1.0), np.zeros((points, size))
+    for year in range(years):
+        moves[:, year] -= reversion * level
+        level += moves[:, year]
+    moves[..., relative] = np.expm1(moves[..., relative])
+    return moves
+
+
+def outlook_after(names: tuple[str, ...], values: Floats, curve: Curve, maturities: int) -> Outlook:
+    """The conditions at each year's end, given factor values shaped (points, years, factors)."""
+    reached = [Conditions.today(curve, maturities, len(values))]
+    for year in range(values.shape[1]):
+        reached.append(apply_factors(reached[-1].a_year_later(), names, values[:, year], curve))
+    return Outlook(tuple(reached[1:]), reached[-1].unmoved())
+
+
+@dataclass(frozen=True)
+class OverYears:
+    """`OuterPoints` at the end of real-world paths, shaped (points, years, factors)."""
+
+    names: tuple[str, ...]
+    values: Floats
+    ids: Integers
+
+    @property
+    def horizon(self) -> int:
+        return int(self.values.shape[1])
+
+    def outlook(self, fund: Fund, rows: slice) -> Outlook:
+        return outlook_after(self.names, self.values[rows], fund.curve, fund.reach)
