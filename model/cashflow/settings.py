@@ -1,6 +1,6 @@
 """The study's `cashflow` keys."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from ownfunds.model.settings import setting
@@ -37,3 +37,18 @@ class CashflowSettings:
     max_rmse: float = setting(0.002, "Gate: RMSE, as a share of the best estimate.", gt=0)
     max_error: float = setting(0.005, "Gate: worst error, as a share of it.", gt=0)
     max_bscr_error: float = setting(0.03, "Gate: error on today's BSCR, as a share of it.", gt=0)
+
+    def scaled(self, budget: float) -> "CashflowSettings":
+        return replace(
+            self,
+            steps=max(round(self.steps * budget), 1),
+            validation_runs=max(round(self.validation_runs * budget), 4),
+            capital_paths=max(round(self.capital_paths * budget), 256),
+        )
+
+    def for_training(self) -> "CashflowSettings":
+        """Without the keys that only judge, so that a change to them does not train again."""
+        judging = ("validation_", "capital_", "max_")
+        return CashflowSettings(
+            **{k: v for k, v in vars(self).items() if not k.startswith(judging)}
+        )

@@ -1,0 +1,113 @@
+"""What a network trained on the engine is judged on. None of these paths served in training."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ownfunds.model.arrays import Floats
+from ownfunds.model.cashflow.cases import RISING_RATES, draw_case, moved_curves, rising_rates
+from ownfunds.model.cashflow.histories import Sample
+from ownfunds.model.cashflow.proxy import CashflowProxy
+from ownfunds.model.cashflow.settings import CashflowSettings
+from ownfunds.model.cashflow.shocks import SEVEN, SHOCKS
+from ownfunds.model.cashflow.teacher import Bench, Case, Teacher
+from ownfunds.model.cashflow.validation import Comparison, compare
+from ownfunds.model.compiled import LANES
+from ownfunds.model.esg.conditions import Outlook
+from ownfunds.model.esg.economy import Economy
+from ownfunds.model.streams import Stream
+
+#: Sizes at which each shock is tried alone.
+LEVELS = 5
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """One shock at several sizes, on the same paths."""
+
+    sizes: Floats
+    runs: Comparison
+
+
+def blocks(paths: float) -> int:
+    return max(int(np.ceil(paths / LANES)), 1)
+
+
+def scenario_years(teacher: Teacher) -> range:
+    """Today, and each year of the rising-rates scenario that the network is trained to reach."""
+    return range(min(teacher.sales.years, len(RISING_RATES)) + 1)
+
+
+def unseen_runs(teacher: Teacher, settings: CashflowSettings, stream: Stream) -> Iterator[Sample]:
+    """Curves from the whole range under the seven shocks. Every other run is at a later date."""
+    bench, longest = Bench(teacher), teacher.sales.years
+    for number in range(settings.validation_runs):
+        horizon = number // 2 % longest + 1 if longest and number % 2 else 0
+        random = stream.child(str(number)).generator()
+        case = draw_case(teacher, settings, random, horizon, np.ones(1))
+        yield bench.project(case, stream, np.array([number + 1]), blocks(settings.validation_paths))
+
+
+def validate(proxy: CashflowProxy, teacher: Teacher, settings: CashflowSettings) -> Comparison:
+    stream = teacher.engine.stream("cashflow validation")
+    return compare(proxy, unseen_runs(teacher, settings, stream))
+
+
+def follow_rising_rates(
+    proxy: CashflowProxy, teacher: Teacher, settings: CashflowSettings
+) -> Comparison:
+    cases = [Case(rising_rates(teacher, year)) for year in scenario_years(teacher)]
+    return _on_same_paths(proxy, teacher, cases, blocks(2 * settings.validation_paths))
+
+
+def sweep_shocks(
+    proxy: CashflowProxy, teacher: Teacher, settings: CashflowSettings
+) -> dict[str, Sweep]:
+    """The seven shocks, a parallel move of the curve, and both volatilities together."""
+    today, spans = teacher.today(1), {"rates": settings.rate_range}
+    spans |= {"volatilities": settings.volatility_range, **SEVEN}
+
+    def case(name: str, size: float) -> Case:
+        start = today.unmoved()
+        if name == "rates":
+            start.log_discounts = moved_curves(start.log_discounts, (1,), np.array([[size]]))
+        elif name == "volatilities":
+            start.equity_volatility = start.rate_volatility = np.array([1 + size])
+        else:
+            return _shocked(teacher, name, size)
+        return Case(Outlook((), start))
+
+    count, sweeps = blocks(settings.validation_paths / 2), {}
+    for name, span in spans.items():
+        sizes = _levels(name, span)
+        cases = [case(name, size) for size in sizes]
+        sweeps[name] = Sweep(sizes, _on_same_paths(proxy, teacher, cases, count))
+    return sweeps
+
+
+def certain_references(proxy: CashflowProxy, teacher: Teacher) -> tuple[Floats, Floats]:
+    """Points (points, SHOCKS), and the engine's best estimates in the certainty equivalent."""
+    source = Economy.certain(teacher.engine.source.expected_inflation)
+    certain = replace(teacher, engine=replace(teacher.engine, source=source))
+    cases = [
+        _shocked(teacher, name, x) for name, span in SEVEN.items() for x in _levels(name, span)
+    ]
+    runs = _on_same_paths(proxy, certain, cases, 1)
+    return runs.situation[: len(SHOCKS)].T, runs.best_estimate[0]
+
+
+def _levels(name: str, span: float) -> Floats:
+    return np.linspace(0 if name == "mass_lapse" else -span, span, LEVELS)
+
+
+def _shocked(teacher: Teacher, name: str, size: float) -> Case:
+    shocks = {name: size, "other_equity": size * (name == "equity")}
+    return Case(Outlook((), teacher.today(1)), shocks)
+
+
+def _on_same_paths(
+    proxy: CashflowProxy, teacher: Teacher, cases: list[Case], count: int
+) -> Comparison:
+    bench, stream, ids = Bench(teacher), teacher.engine.stream("cashflow checks"), np.zeros(1, int)
+    return compare(proxy, (bench.project(case, stream, ids, count) for case in cases))

@@ -1,0 +1,122 @@
+"""The curves, volatilities, real-world years and shocks that the engine is asked about."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from ownfunds.model.arrays import Floats
+from ownfunds.model.cashflow.histories import Sample
+from ownfunds.model.cashflow.loss import GROUP
+from ownfunds.model.cashflow.settings import CashflowSettings
+from ownfunds.model.cashflow.shocks import REACH, correlated_shocks
+from ownfunds.model.cashflow.teacher import Bench, Case, Teacher
+from ownfunds.model.compiled import LANES
+from ownfunds.model.esg.conditions import Outlook
+from ownfunds.model.esg.risk_factors import apply_factors
+from ownfunds.model.streams import Stream
+
+#: The risk factors that move in real-world years: those that the network can see.
+MARKET = ("rate_level", "rate_slope", "equity", "property")
+#: The share of training cases with real-world years; and with frozen bonuses.
+AGED, FROZEN = 0.4, 0.15
+#: Cases shuffled together.
+ROUND = 64
+
+#: The rising-rates scenario of Morisse (2022, table 5.2). By year: the returns on the two kinds
+#: of equity and on property, then how far the 1-year and 30-year rates stand above today's.
+RISING_RATES = (
+    (-0.022, 0.001, -0.012, 0.0008, 0.0012),
+    (0.011, 0.010, -0.011, 0.0016, 0.0024),
+    (0.021, 0.024, 0.001, 0.0028, 0.0036),
+    (0.011, 0.010, -0.020, 0.0043, 0.0048),
+)
+
+
+def moved_curves(log_discounts: Floats, maturities: tuple[int, ...], moves: Floats) -> Floats:
+    """Spot rates plus `moves` (maturities, runs), linear between the maturities and flat beyond."""
+    years = np.arange(len(log_discounts))
+    shapes = np.array([np.interp(years, maturities, row) for row in np.eye(len(maturities))])
+    moved: Floats = log_discounts - years[:, None] * (shapes.T @ moves)
+    return moved
+
+
+def rising_rates(teacher: Teacher, horizon: int) -> Outlook:
+    today, years = teacher.today(1), []
+    for equity, other, property_, *rises in RISING_RATES[:horizon]:
+        curve = moved_curves(today.log_discounts, (1, 30), np.array(rises)[:, None])
+        grown = np.array([[equity], [other], [property_]]) + 1
+        indices = {"equity": grown[0], "other_equity": grown[1], "property": grown[2]}
+        years.append(replace(today, log_discounts=curve, **indices))
+    return Outlook(tuple(years), years[-1].unmoved() if years else today)
+
+
+def draw_case(
+    teacher: Teacher,
+    settings: CashflowSettings,
+    random: np.random.Generator,
+    horizon: int,
+    widths: Floats,
+) -> Case:
+    """Runs under one draw of the seven shocks. Each strays from today by its share `widths`."""
+    runs, world, curve = len(widths), teacher.engine.real_world, teacher.engine.fund.curve
+    names = tuple(name for name in world.names if name in MARKET)
+    date, years = teacher.today(runs), []
+    for _ in range(horizon):
+        scores = random.standard_normal((runs, len(world.names))) * (1 + widths[:, None]) / 2
+        factors = world.from_normals(scores)[:, [world.names.index(name) for name in names]]
+        date = apply_factors(date.a_year_later(), names, factors, curve)
+        date.other_equity = date.equity * np.exp(random.normal(0, 0.08, runs))
+        twists = random.normal(0, 0.001, (3, runs))
+        date.log_discounts = moved_curves(date.log_discounts, (1, 10, 30), twists)
+        years.append(date)
+    start, draws = date.unmoved(), widths * random.uniform(-1, 1, (6, runs))
+    start.equity_volatility *= 1 + settings.volatility_range * draws[0]
+    start.rate_volatility *= 1 + settings.volatility_range * draws[1]
+    short, long, bend, far = settings.rate_range * draws[2:]
+    moves = np.array([short, 0.4 * short + 0.6 * long + 0.2 * bend, long, 0.5 * long + 0.4 * far])
+    start.log_discounts = moved_curves(start.log_discounts, (1, 10, 30, 80), moves)
+    most = settings.new_business * teacher.sales.reserves * (random.random() < 0.7)
+    premiums = tuple(most * random.random(horizon))
+    return Case(Outlook(tuple(years), start), correlated_shocks(random), None, premiums)
+
+
+def training_case(
+    teacher: Teacher, settings: CashflowSettings, stream: Stream, number: int
+) -> Case:
+    """Every other case takes the standard formula's scenarios in turn, at a random strength."""
+    random, runs, longest = (
+        stream.child(str(number)).generator(),
+        LANES // GROUP,
+        teacher.sales.years,
+    )
+    horizon = int(random.integers(1, longest + 1)) if longest and random.random() < AGED else 0
+    widths = np.minimum(random.uniform(0.05, 1.4, runs), 1.1)
+    case = draw_case(teacher, settings, random, horizon, widths)
+    if number % 2:
+        return case
+    scenarios = [("none", dict[str, float]())] * 3 + [*teacher.book.standard().items()]
+    scenarios += scenarios[3:5]
+    name, sizes = scenarios[number // 2 % len(scenarios)]
+    strength, curve = random.uniform(0.5, REACH), None
+    if name.startswith("interest"):
+        before = case.outlook.start.log_discounts
+        shocked = teacher.rate_shock("up" if name == "interest_up" else "down")(before)
+        curve = before + random.uniform(0.3, REACH, runs) * (shocked - before)
+    shocks = {shock: strength * size for shock, size in sizes.items()}
+    return replace(case, shocks=shocks, curve=curve, frozen=random.random() < 2 * FROZEN)
+
+
+def training_samples(
+    teacher: Teacher, settings: CashflowSettings, stream: Stream
+) -> Iterator[Sample]:
+    """Fresh paths without end: the engine makes them far faster than the network learns them."""
+    bench, runs = Bench(teacher), np.arange(LANES // GROUP)
+    for first in count(0, ROUND):
+        yield Sample.join(
+            [
+                bench.project(training_case(teacher, settings, stream, n), stream, n * LANES + runs)
+                for n in range(first, first + ROUND)
+            ]
+        )

@@ -1,0 +1,61 @@
+"""A small teacher for the cash-flow proxy, and its runs as an outside model's files."""
+
+import numpy as np
+import pandas as pd
+
+from ownfunds.data_contracts.regulation import load_regulation
+from ownfunds.model.cashflow.histories import INDICES, TERMS
+from ownfunds.model.cashflow.teacher import Teacher
+from ownfunds.model.engine import Engine
+from ownfunds.model.esg.real_world import RealWorldSettings
+from ownfunds.model.solvency.exposure import find_exposure
+
+from support import funds
+
+RULES = load_regulation(2016)
+
+
+def teacher_of(fund, years=2):
+    engine = Engine(fund, funds.ECONOMY, RealWorldSettings().build(), 1)
+    exposure = find_exposure(fund, engine.source, RULES.life, engine.stream("exposure"))
+    return Teacher.of(engine, fund.curve, RULES, 0.0, exposure, years), exposure
+
+
+def as_tables(sample, shocks):
+    """The scenarios, runs and flows of a sample, as an outside model would write them."""
+    paths, count = sample.histories, len(sample.run)
+    years, ones, every = len(paths.deflator), np.ones((1, count)), np.arange(count)
+    rates = paths.rates.copy()
+    rates[paths.horizon, :, every] += paths.jump.T
+    series = {"deflator": np.vstack([ones, paths.deflator])}
+    for row, name in enumerate(INDICES):
+        series[name] = np.vstack([ones, np.exp(np.cumsum(paths.returns[:, row], axis=0))])
+    series |= {f"zc_{term}": np.exp(-term * rates[:, row]) for row, term in enumerate(TERMS)}
+    scenarios = pd.DataFrame(
+        {"scenario": every.repeat(years + 1), "year": np.tile(range(years + 1), count)}
+        | {name: values.T.ravel() for name, values in series.items()}
+    )
+    before = paths.rates[paths.horizon, :, every].T
+    moves = np.exp(before + paths.jump) - np.exp(before)
+    runs = pd.DataFrame(
+        {"run": sample.run, "real_world_years": paths.horizon}
+        | {name: sizes for name, sizes in zip(shocks, paths.shocks, strict=True) if sizes.any()}
+        | {f"new_business_{n + 1}": paths.new_business[n] for n in range(paths.horizon.max())}
+        | {f"rate_shock_{term}": move for term, move in zip(TERMS, moves, strict=True)}
+    ).drop_duplicates("run")
+    flows = pd.DataFrame(
+        {
+            "run": sample.run.repeat(years),
+            "scenario": every.repeat(years),
+            "year": np.tile(range(1, years + 1), count),
+            "flow": sample.flows.liability.T.ravel(),
+        }
+    )
+    return {"scenarios": scenarios, "runs": runs, "flows": flows}
+
+
+def write_tables(tables, folder, extension="csv"):
+    files = {key: str(folder / f"{key}.{extension}") for key in tables}
+    for key, table in tables.items():
+        getattr(table, f"to_{extension}")(files[key], index=False)
+    return files
