@@ -20,7 +20,7 @@ from ownfunds.model.streams import Stream
 #: The risk factors that move in real-world years: those that the network can see.
 MARKET = ("rate_level", "rate_slope", "equity", "property")
 #: The share of training cases with real-world years; and with frozen bonuses.
-AGED, FROZEN = 0.4, 0.15
+AGED, FROZEN = 0.5, 0.15
 #: Cases shuffled together.
 ROUND = 64
 

@@ -52,8 +52,7 @@ class CashflowProxy:
     def covers(self, paths: Histories) -> Flags:
         """Whether each path's shocks, horizon, new business and curve lie within training's."""
         seen, slack = situation(paths).T, 1e-6 * (self.high - self.low) + 1e-9
-        inside: Flags = ((seen >= self.low - slack) & (seen <= self.high + slack)).all(axis=1)
-        return inside
+        return np.asarray(((seen >= self.low - slack) & (seen <= self.high + slack)).all(axis=1))
 
     def _predict(self, paths: Histories) -> Flows:
         amounts = discounted_flows(

@@ -9,9 +9,9 @@ from ownfunds.model.settings import setting
 @dataclass(frozen=True)
 class CashflowSettings:
     cell: Literal["gru", "lstm"] = setting("gru", "The kind of the two recurrent layers.")
-    units: int = setting(32, "The size of each layer's state.", ge=2, le=512)
-    steps: int = setting(20_000, "Training steps, before `budget`.", ge=1, le=10_000_000)
-    learning_rate: float = setting(0.004, "At its peak; it then falls to zero.", gt=0, le=0.1)
+    units: int = setting(40, "The size of each layer's state.", ge=2, le=512)
+    steps: int = setting(14_000, "Training steps, before `budget`.", ge=1, le=10_000_000)
+    learning_rate: float = setting(0.006, "At its peak; it then falls to zero.", gt=0, le=0.1)
     bias_penalty: float = setting(
         20.0, "Weight of the best estimate's bias in the loss, against the flows' errors.", ge=0
     )

@@ -77,7 +77,9 @@ class ShockBook:
 
     def shock(self, sizes: Mapping[str, float], horizon: int) -> Shock:
         size, life = dict.fromkeys(SHOCKS, 0.0) | dict(sizes), self.rules.life
-        on = {name: size[f"standard_{name}"] * self.exposed[name] for name in SELECTIVE}
+        on: dict[str, Floats] = {
+            name: np.where(self.exposed[name], size[f"standard_{name}"], 0.0) for name in SELECTIVE
+        }
         deaths = 1 + life.mortality * on["mortality"] - life.longevity * on["longevity"]
         lapses = 1 + life.lapse * (on["lapse_up"] - on["lapse_down"])
         staying = (1 - size["mass_lapse"]) * (1 - life.mass_lapse * on["lapse_mass"])
