@@ -1,12 +1,12 @@
 """`scenarios`, `aggregate` and `calibration-risk`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
 from ownfunds.commands.common import Options, Outcome, StudyArgument
-from ownfunds.commands.terminal import verdict
+from ownfunds.commands.terminal import money, table, verdict
 
 PathsOption = Annotated[int | None, typer.Option(help="Counting both halves of a pair.")]
 OptionalOut = Annotated[Path | None, typer.Option(help="The table to write, if any.")]
@@ -48,4 +48,87 @@ def _fit(fit: dict[str, Any]) -> str:
     return f"{text}: {parameters}."
 
 
-COMMANDS = (scenarios,)
+def aggregate(
+    options: Options,
+    study: StudyArgument = None,
+    count: Annotated[int, typer.Option(help="How many paths to keep.")] = 100,
+    paths: Annotated[int | None, typer.Option(help="The full set. Default: 10,000.")] = None,
+    method: Annotated[
+        Literal[
+            "weighted",
+            "weighted-market",
+            "mean-final",
+            "median-final",
+            "mean-yearly",
+            "median-yearly",
+        ],
+        typer.Option(help="Whole paths with weights, or the means or medians of groups."),
+    ] = "weighted",
+    out: OptionalOut = None,
+) -> Outcome:
+    """Reduce many scenarios to a few weighted ones, and show the error that this makes."""
+    from ownfunds.api import aggregating
+
+    shared: dict[str, Any] = {"overrides": options.overrides, "threads": options.threads}
+    result = aggregating.aggregate(
+        study, count=count, paths=paths, method=method, out=out, **shared
+    )
+    scale = result["checks"]["central"]["best_estimate"]["full"]
+    rows = [
+        (
+            check.replace("_", " ").capitalize(),
+            "Own funds" if name == "nav" else "Best estimate",
+            *(money(found[key], scale) for key in ("full", "full_se", "reduced")),
+            _share(found["error"]),
+        )
+        for check, by_name in result["checks"].items()
+        for name, found in by_name.items()
+    ]
+    header = ("", "", f"{result['paths']:,} paths", "+/-", f"{count:,} paths", "Error")
+    written = [f"Wrote them to {out}. Average results by its `weight` column."] if out else []
+    return Outcome(result, [table(rows, header, left=2), *written])
+
+
+def calibration_risk(
+    options: Options,
+    study: StudyArgument = None,
+    model: Annotated[
+        list[str] | None, typer.Option(help="Beside the study's. Repeatable. Default: all.")
+    ] = None,
+    paths: PathsOption = None,
+    out: OptionalOut = None,
+) -> Outcome:
+    """Value own funds under each rate model and each choice of swaptions, side by side."""
+    import pandas as pd
+
+    from ownfunds.api import calibration_risk as api
+    from ownfunds.data_contracts.writing import check_destination, write_table
+
+    if out:
+        check_destination(out)
+    shared: dict[str, Any] = {"overrides": options.overrides, "threads": options.threads}
+    result = api.calibration_risk(study, models=model, paths=paths, **shared)
+    if out:
+        write_table(out, [pd.json_normalize(result["calibrations"])])
+    scale = result["calibrations"][0]["best_estimate"]
+    rows = [
+        (
+            row["rates_model"],
+            row["choice"],
+            f"{row['rmse_bp']:.1f}",
+            *(money(row[key], scale) for key in ("nav", "nav_se")),
+            _share(row["change"]),
+        )
+        for row in result["calibrations"]
+    ]
+    header = ("Model", "Quotes", "RMSE", "Own funds", "+/-", "Change")
+    low, high = (money(result[key], scale) for key in ("lowest", "highest"))
+    closing = f"Own funds run from {low} to {high}. RMSE is in bp, on the row's own quotes."
+    return Outcome(result, [table(rows, header, left=2), closing])
+
+
+def _share(share: float | None) -> str:
+    return "n/a" if share is None else f"{share:+z.2%}"
+
+
+COMMANDS = (scenarios, aggregate, calibration_risk)
