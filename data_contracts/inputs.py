@@ -1,7 +1,7 @@
 """From a study's files to a fund, or to the list of everything that is wrong with them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, TypeVar
 
@@ -14,7 +14,7 @@ from ownfunds.data_contracts.description import describe
 from ownfunds.data_contracts.eiopa import CurveFile
 from ownfunds.data_contracts.faults import Check, Fault, InputError
 from ownfunds.data_contracts.grouping import Grouping, group_policies
-from ownfunds.data_contracts.market import MarketData, MarketFiles, read_market
+from ownfunds.data_contracts.market import MarketData, read_market
 from ownfunds.data_contracts.mortality import read_mortality
 from ownfunds.data_contracts.reading.layout import Layout
 from ownfunds.data_contracts.reading.source import Source
@@ -33,7 +33,6 @@ T = TypeVar("T")
 
 #: For a file with more rows than can be projected, if the study does not choose.
 DEFAULT_POINTS = 2_000
-_UNMAPPED = {field.name for field in fields(MarketFiles)}
 
 
 @dataclass(frozen=True)
@@ -101,10 +100,8 @@ def load_with_grouping(settings: InputSettings) -> tuple[Inputs, Grouping | None
     male = attempt(read_mortality, "mortality_male", "M")
     female = attempt(read_mortality, "mortality_female", "F")
     imported = attempt(read_scenarios, "scenarios", today, settings.scenarios, rules.years)
-    for key in _UNMAPPED.intersection(settings.layouts):
-        faults.append(Fault(settings.source(key).label, f"tables.{key} cannot be set."))
     try:
-        market, market_tables = read_market(files, today)
+        market, market_tables = read_market(files, today, settings.layouts)
     except InputError as error:
         faults.extend(error.faults)
 

@@ -42,7 +42,7 @@ def generate_scenarios(
 ) -> MartingaleTests:
     paths, stream = source.available_paths or MARTINGALE_PATHS, Stream(seed, "scenarios")
     blocks = generate(source, curve, years, max(BOND_TERMS), paths, stream, other_equity)
-    return check_martingales(blocks, curve)
+    return check_martingales(blocks, curve, imported=source.available_paths is not None)
 
 
 @step("Learn the control variates")

@@ -71,7 +71,7 @@ def real_world(study: "Study") -> "RealWorld":
     """The law of the study's risk factors. The fund's tables are not read."""
     from ownfunds.data_contracts.market import read_history
 
-    history = read_history(study.inputs, study.valuation_date)
+    history = read_history(study.inputs, study.valuation_date, study.tables)
     with settings_as_input():
         return study.real_world.build(history)
 

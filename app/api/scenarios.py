@@ -1,5 +1,6 @@
 """Today's risk-neutral scenarios: their tests, their report, and their export."""
 
+import logging
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -22,9 +23,10 @@ from ownfunds.model.arrays import Floats, Integers
 from ownfunds.model.engine import Engine
 from ownfunds.model.esg.basket import choose_basket
 from ownfunds.model.esg.evidence import Evidence, gather_evidence
+from ownfunds.model.esg.imported import ImportedScenarios
 from ownfunds.model.esg.martingale import BOND_TERMS, generate
 from ownfunds.model.esg.real_bonds import RealBonds
-from ownfunds.model.esg.scenarios import Scenarios
+from ownfunds.model.esg.scenarios import REFERENCE_TERM, Scenarios
 from ownfunds.tasks.summaries import plain
 
 DEFAULT_PATHS = 2000
@@ -96,11 +98,14 @@ def paths_to_use(engine: Engine, asked: int | None, default: int) -> int:
     if available is None:
         return asked or default
     if asked and asked > available:
-        raise refuse("--paths", f"the imported table has only {available:,} scenarios.")
-    return asked or available - available % 2
+        progress = logging.getLogger("ownfunds.progress")
+        progress.warning("The imported table has only %d scenarios, which are all used.", available)
+    return min(asked or available, available - available % 2)
 
 
 def exported_terms(engine: Engine) -> int:
+    if isinstance(engine.source, ImportedScenarios):
+        return max(int(engine.source.prices.shape[1]) - 1, REFERENCE_TERM + 1)
     return max(int(engine.fund.terms.max()), *BOND_TERMS)
 
 

@@ -89,9 +89,8 @@ def gather_evidence(
             seen += len(lanes)
             yield block, lanes
 
-    tests = check_martingales(
-        watched(), curve, real_bonds.discounted_over_today if real_bonds else None
-    )
+    more = real_bonds.discounted_over_today if real_bonds else None
+    tests = check_martingales(watched(), curve, more, imported=economy is None)
     series = {name: np.concatenate([part[name] for part in kept], axis=-1) for name in kept[0]}
     return Evidence(
         tests,

@@ -17,6 +17,8 @@ from ownfunds.model.streams import Paths, Stream
 FAMILY_ERROR = 0.001
 #: Added to each standard error, so that a series with no randomness passes when it is exact.
 ROUNDING = 1e-12
+#: The same for an imported table, whose figures were rounded when it was written.
+TABLE_ROUNDING = 1e-5
 #: The zero-coupon bonds that are tested at each date, by years left.
 BOND_TERMS = (1, 5, 10, 20, 30)
 
@@ -82,6 +84,7 @@ def check_martingales(
     blocks: Iterable[tuple[Scenarios, Integers]],
     curve: Curve,
     more: Callable[[Scenarios], dict[str, Floats]] | None = None,
+    imported: bool = False,
 ) -> MartingaleTests:
     """Test the deflator, the indices and zero-coupon bonds at every date.
 
@@ -104,7 +107,8 @@ def check_martingales(
     # their mean log.
     sampled = (square - mean**2) * pairs / max(pairs - 1, 1)
     variance = np.maximum(sampled, np.cosh(log_variance) - 1)
-    return MartingaleTests(names, mean, np.sqrt(variance / pairs) + ROUNDING, 2 * pairs)
+    error = np.sqrt(variance / pairs) + (TABLE_ROUNDING if imported else ROUNDING)
+    return MartingaleTests(names, mean, error, 2 * pairs)
 
 
 def _discounted_over_today(block: Scenarios, curve: Curve) -> dict[str, Floats]:

@@ -67,7 +67,9 @@ class SwaptionRepricer:
     """The basket's swaptions that expire at a date of the paths, or else a usual grid."""
 
     def __init__(self, curve: Curve, basket: Basket | None, years: int, terms: int) -> None:
-        rows = [(e, t, np.nan) for e in USUAL_TERMS for t in USUAL_TERMS if e <= years]
+        rows = [
+            (e, t, np.nan) for e in USUAL_TERMS for t in USUAL_TERMS if e <= years and t <= terms
+        ]
         if basket is not None:
             quotes = basket.quotes
             listed = zip(quotes.expiry, quotes.tenor, quotes.volatility, strict=True)

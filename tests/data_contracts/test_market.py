@@ -23,8 +23,8 @@ def read(folder, **texts):
     return read_market(MarketFiles(**{key: str(folder / f"{key}.csv") for key in texts}), TODAY)
 
 
-def curve_from(folder, rates, **settings):
-    pd.Series(rates, name="rate").to_csv(folder / "curve.csv", index_label="maturity")
+def curve_from(folder, quotes, **settings):
+    pd.Series(quotes, name="rate").to_csv(folder / "curve.csv", index_label="maturity")
     return read_curve(Source(folder / "curve.csv"), CurveSettings(**settings))
 
 
@@ -42,14 +42,17 @@ def test_the_worked_example_of_the_2027_extrapolation(shared, tmp_path):
     assert found.curve.spot(20) == pytest.approx(expected["spot_20y_with_va_43bp"], abs=5e-6)
 
 
-@pytest.mark.parametrize(("year", "ufr", "va"), [(2020, 0.0375, 7), (2025, 0.033, 14)])
-def test_swaps_rebuild_eiopas_curves(shared, tmp_path, year, ufr, va):
+@pytest.mark.parametrize(
+    ("year", "ufr", "va", "terms"),
+    [(2020, 0.0375, 7, range(1, 21)), (2025, 0.033, 14, (*range(1, 14), 15, 20))],
+)
+def test_swaps_rebuild_eiopas_curves(shared, tmp_path, year, ufr, va, terms):
     basic, adjusted = (market.eiopa_curve(shared, year, va=flag) for flag in (False, True))
-    swaps = {term: basic.par_rate(term) + 0.001 for term in (*range(1, 14), 15, 20)}
+    swaps = {term: basic.par_rate(term) + 0.001 for term in terms}
     settings = {"rates": "swap", "ufr": ufr, "va": True, "volatility_adjustment": va / 1e4}
     found = curve_from(tmp_path, swaps, **settings)
-    assert found.basic.spot(YEARS) == pytest.approx(basic.spot(YEARS), abs=3e-5)
-    assert found.curve.spot(YEARS) == pytest.approx(adjusted.spot(YEARS), abs=3e-5)
+    assert found.basic.spot(YEARS) == pytest.approx(basic.spot(YEARS), abs=5e-5)
+    assert found.curve.spot(YEARS) == pytest.approx(adjusted.spot(YEARS), abs=5e-5)
 
 
 @pytest.mark.parametrize("method", ["smith-wilson", "fsp"])

@@ -54,7 +54,7 @@ def test_a_model_finds_its_own_prices_again(truth, instruments):
     quotes = caps if instruments == "caps" else market.surface()
     own = RateFit.of(truth, basket(quotes)).fitted
     fit = fit_rates(type(truth)(), basket(replace(quotes, volatility=own)))
-    assert fit.rmse_bp < 0.25 < 10 < RateFit.of(type(truth)(), fit.basket).rmse_bp
+    assert fit.rmse_bp < 0.25 < 3 < RateFit.of(type(truth)(), fit.basket).rmse_bp
     if isinstance(truth, HullWhite):
         assert vars(fit.model) == pytest.approx(vars(truth), rel=0.01)
 

@@ -111,7 +111,8 @@ def test_gaussian_swaptions_match_quantlib(curve, name):
     handle, index = market.quantlib_curve(curve)
     if name == "g2":
         ours = G2(0.03, 0.009, 0.4, 0.012, -0.8)
-        engine = ql.G2SwaptionEngine(ql.G2(handle, 0.03, 0.009, 0.4, 0.012, -0.8), 10, 400)
+        # With the slow factor first, QuantLib's search for the exercise boundary fails.
+        engine = ql.G2SwaptionEngine(ql.G2(handle, 0.4, 0.012, 0.03, 0.009, -0.8), 8, 400)
     else:
         ours, engine = HullWhite(), ql.JamshidianSwaptionEngine(ql.HullWhite(handle, 0.02, 0.0078))
     options = Swaptions.on(curve, [1, 5, 10, 20, 10], [1, 10, 5, 20, 10], [np.nan] * 4 + [0.02])
