@@ -1,8 +1,10 @@
 """The real-world distribution of a proxy's own funds in one year."""
 
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
+from scipy.special import ndtri
 
 from ownfunds.model.arrays import Floats, Integers
 from ownfunds.model.esg.real_world import RealWorld
@@ -65,7 +67,41 @@ def simulate(proxy: Proxy, world: RealWorld, draws: int, stream: Stream) -> Dist
 def summarise(points: Floats, values: Floats, outside: int) -> Distribution:
     """From `values` shaped (independent replicates, draws), and their points in the same order."""
     quantiles = np.quantile(values, LEVEL, axis=1, method="hazen")
-    pooled, count = values.ravel(), values.size
+    error = float(quantiles.std(ddof=1) / np.sqrt(len(quantiles)))
+    return _thinned(points, values.ravel(), error, outside)
+
+
+def from_draws(proxy: Proxy, points: Floats) -> Distribution:
+    """On draws that were made elsewhere, and are taken to be independent."""
+    values = proxy.own_funds.predict(points)
+    error = sampling_error(tail_spread(np.sort(values), len(values)), len(values))
+    return _thinned(points, values, error, int((~proxy.domain.contains(points)).sum()))
+
+
+def quantile_rank(count: int) -> int:
+    """Which worst value, from 1, is the quantile of `count`: the 25th of 5,000."""
+    return ceil(round(LEVEL * count, 9))
+
+
+def tail_spread(worst: Floats, count: int) -> float:
+    """The standard deviation of the normal law that has the same density at the quantile.
+
+    `worst` holds the lowest of `count` values, in rising order.
+    """
+    rank = quantile_rank(count)
+    reach = ceil(2 * rank**0.5)
+    ranks = np.array([max(rank - reach, 1), min(rank + reach, len(worst))])
+    return float(np.diff(worst[ranks - 1])[0] / np.diff(ndtri((ranks - 0.375) / (count + 0.25)))[0])
+
+
+def sampling_error(spread: float, count: int) -> float:
+    """The standard error of the quantile of `count` independent draws."""
+    density = np.exp(-(ndtri(LEVEL) ** 2) / 2) / np.sqrt(2 * np.pi)
+    return float(spread * np.sqrt(LEVEL * (1 - LEVEL) / count) / density)
+
+
+def _thinned(points: Floats, pooled: Floats, quantile_se: float, outside: int) -> Distribution:
+    count = len(pooled)
     order, tail = np.argsort(pooled, kind="stable"), int(TAIL * count)
     edges = np.unique(np.r_[0:tail, np.linspace(tail, count, BODY + 1).astype(np.int64)])
     kept = order[(edges[:-1] + edges[1:]) // 2]
@@ -74,7 +110,7 @@ def summarise(points: Floats, values: Floats, outside: int) -> Distribution:
         values=pooled[kept],
         weights=np.diff(edges) / count,
         quantile=float(np.quantile(pooled, LEVEL, method="hazen")),
-        quantile_se=float(quantiles.std(ddof=1) / np.sqrt(len(quantiles))),
+        quantile_se=quantile_se,
         draws=count,
         outside=outside,
     )

@@ -18,23 +18,44 @@ _VANDERMONDE: dict[str, Callable[[Floats, int], Any]] = {
     "chebyshev": chebyshev.chebvander,
 }
 
+#: Each family's weight function. Chebyshev's is held from 0.9 on, far outside the fitted range.
+_WEIGHTS: dict[str, Callable[[Floats], Floats]] = {
+    "laguerre": lambda x: np.exp(-x),
+    "hermite": lambda x: np.exp(-(x**2) / 2),
+    "chebyshev": lambda x: (1 - np.minimum(x**2, 0.81)) ** -0.5,
+}
 
-def scaling(basis: Basis, points: Floats) -> tuple[Floats, Floats]:
-    """The centre and scale that put each factor where the basis is nearest to orthogonal."""
+
+def scaling(basis: Basis, points: Floats, weighted: bool = False) -> tuple[Floats, Floats]:
+    """The centre and scale that put each factor where the basis is nearest to orthogonal.
+
+    A weighted basis gets a shorter range, over which its weight neither vanishes nor explodes:
+    0 to 2 for Laguerre, -1 to 1 for Hermite, and -0.5 to 0.5 for Chebyshev.
+    """
+    low, high = points.min(axis=0), points.max(axis=0)
+    if weighted and basis in _WEIGHTS:
+        centre = low if basis == "laguerre" else (low + high) / 2
+        return centre, (high - low) / (1 if basis == "chebyshev" else 2)
     if basis in ("hermite", "monomial"):
         return points.mean(axis=0), points.std(axis=0)
-    low, high = points.min(axis=0), points.max(axis=0)
     if basis == "laguerre":
         return low, (high - low) / 10
     return (low + high) / 2, (high - low) / 2
 
 
-def evaluate_terms(basis: Basis, scaled: Floats, exponents: Integers) -> Floats:
-    """Each term at each point, as (terms, points). `exponents` is (terms, factors)."""
+def evaluate_terms(
+    basis: Basis, scaled: Floats, exponents: Integers, weighted: bool = False
+) -> Floats:
+    """Each term at each point, as (terms, points). `exponents` is (terms, factors).
+
+    If `weighted`, members of degree 1 and above are multiplied by the family's weight function.
+    """
     members = [
         _VANDERMONDE[basis](column, int(degree)).T
         for column, degree in zip(scaled.T, exponents.max(axis=0), strict=True)
     ]
+    if weighted and basis in _WEIGHTS:
+        members = [each * _WEIGHTS[basis](x) for each, x in zip(members, scaled.T, strict=True)]
     terms = np.ones((len(exponents), len(scaled)))
     for term, factor in zip(*np.nonzero(exponents), strict=True):
         terms[term] *= members[factor][exponents[term, factor]]

@@ -34,6 +34,21 @@ class Domain:
     high: Floats
     ellipsoid: Ellipsoid | None = None
 
+    @classmethod
+    def around(cls, points: Floats) -> "Domain":
+        """The ranges that `points` cover, less the corners that lie well beyond any of them."""
+        margin = np.ptp(points, axis=0) * min(2 / len(points), 0.01)
+        low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
+        centre, spread = points.mean(axis=0), points.std(axis=0)
+        scores = (points - centre) / spread
+        correlation = scores.T @ scores / len(points)
+        if np.linalg.eigvalsh(correlation)[0] < 1e-8:
+            return cls(low, high)
+        whitened = np.linalg.solve(np.linalg.cholesky(correlation), scores.T)
+        radius = 1.1 * float(np.linalg.norm(whitened, axis=0).max())
+        laws = (Law("normal", float(a), float(b)) for a, b in zip(centre, spread, strict=True))
+        return cls(low, high, Ellipsoid(tuple(laws), correlation, radius))
+
     def contains(self, points: Floats) -> Flags:
         inside: Flags = np.asarray(((points >= self.low) & (points <= self.high)).all(axis=1))
         return inside & self.ellipsoid.contains(points) if self.ellipsoid else inside

@@ -9,6 +9,7 @@ import numpy as np
 from ownfunds.model.arrays import Floats, Integers
 from ownfunds.model.parallel import ordered_map
 from ownfunds.model.proxy.bases import Basis, evaluate_terms, scaling, terms_up_to, with_next_terms
+from ownfunds.model.proxy.noise import fitted_variance, require_variation
 from ownfunds.model.proxy.selection import Criterion, Selection, select
 from ownfunds.model.settings import SettingError, setting
 
@@ -19,6 +20,8 @@ FULL_DEGREE = 4
 #: The limit on the degree as `forward` and `stepwise` grow, unless the study gives one.
 GROWN_DEGREE = 8
 MOST_CANDIDATES = 10_000
+#: Past this many, grown candidates are screened by how well they match the residuals.
+SHORTLIST = 1500
 
 
 @dataclass(frozen=True)
@@ -33,13 +36,18 @@ class Polynomial:
     #: (terms, factors)
     exponents: Integers
     coefficients: Floats
+    #: Whether each member of degree 1 and above is multiplied by the basis's weight function.
+    weighted: bool = False
+    #: Of the coefficients, given the terms: White's, which hold however the noise varies.
+    standard_errors: Floats | None = None
 
     @property
     def terms(self) -> int:
         return len(self.coefficients)
 
     def term_values(self, points: Floats) -> Floats:
-        return evaluate_terms(self.basis, (points - self.centre) / self.scale, self.exponents)
+        scaled = (points - self.centre) / self.scale
+        return evaluate_terms(self.basis, scaled, self.exponents, self.weighted)
 
     def predict(self, points: Floats) -> Floats:
         chunks = (points[first : first + CHUNK] for first in range(0, len(points), CHUNK))
@@ -51,8 +59,9 @@ class Polynomial:
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "Polynomial":
-        arrays = (np.array(data[name]) for name in ("centre", "scale", "exponents", "coefficients"))
-        return cls(data["basis"], *arrays)
+        names = ("centre", "scale", "exponents", "coefficients", "standard_errors")
+        arrays = {name: np.array(data[name]) for name in names if data.get(name) is not None}
+        return cls(data["basis"], weighted=data.get("weighted", False), **arrays)
 
 
 @dataclass(frozen=True)
@@ -71,20 +80,21 @@ class LeastSquares:
     )
     max_terms: int = setting(200, "Most terms that `forward` and `stepwise` add.", ge=1, le=2000)
     variance_weights: bool = setting(True, "Weight points by the inverse of their fitted noise.")
+    weighted_basis: bool = setting(False, "Multiply the polynomials by their weight function.")
 
     def fit(self, points: Floats, values: Floats) -> Polynomial:
         """Fit `values` at `points`, shaped (points, factors)."""
-        centre, scale = scaling(self.basis, points)
-        if not (scale > 0).all():
-            raise SettingError("Every risk factor must vary across the fitting points.")
+        require_variation(points)
+        centre, scale = scaling(self.basis, points, self.weighted_basis)
         start = terms_up_to(1, len(centre))
-        shape = Polynomial(self.basis, centre, scale, start, np.zeros(0))
+        shape = Polynomial(self.basis, centre, scale, start, np.zeros(0), self.weighted_basis)
         weights = np.ones(len(values))
         if self.variance_weights:
             rough = replace(self, selection="forward", criterion="bic", max_degree=4)
             residuals = values - rough._search(shape, points, values, weights).predict(points)
             weights = 1 / fitted_variance(points, residuals)
-        return self._search(shape, points, values, weights)
+        fitted = self._search(shape, points, values, weights)
+        return replace(fitted, standard_errors=robust_errors(fitted, points, values, weights))
 
     def _search(
         self, shape: Polynomial, points: Floats, values: Floats, weights: Floats
@@ -105,6 +115,8 @@ class LeastSquares:
         fitted = shape
         for _ in range(max(degree - 1, 1)):
             candidates = replace(shape, exponents=with_next_terms(fitted.exponents, degree))
+            if len(candidates.exponents) > SHORTLIST and fitted.terms:
+                candidates = _shortlist(candidates, fitted, points, values, weights)
             previous, fitted = fitted, self._select(candidates, points, values, weights)
             if np.array_equal(previous.exponents, fitted.exponents):
                 break
@@ -134,20 +146,42 @@ class LeastSquares:
         )
 
 
-def fitted_variance(points: Floats, residuals: Floats) -> Floats:
-    """The noise at each point, relative to its mean: log-linear in each factor and its square.
+def _shortlist(
+    candidates: Polynomial, fitted: Polynomial, points: Floats, values: Floats, weights: Floats
+) -> Polynomial:
+    """The terms of `fitted`, and the other candidates that best match what it leaves."""
+    residuals, size = values - fitted.predict(points), CHUNK // 4
 
-    It is a Gamma regression of the squared residuals, fitted by damped Fisher scoring.
-    """
-    scaled = (points - points.mean(axis=0)) / points.std(axis=0)
-    terms = np.column_stack([np.ones(len(points)), scaled, scaled**2])
-    squares = residuals**2
-    if not squares.any() or len(points) < 10 * terms.shape[1]:
-        return np.ones(len(points))
-    squares /= squares.mean()
-    solver = np.linalg.pinv(terms)
-    logs = np.zeros(len(points))
-    for _ in range(25):
-        move = terms @ (solver @ (squares * np.exp(-logs) - 1))
-        logs += move / max(np.abs(move).max(), 1.0)
-    return np.exp(logs)
+    def sums(first: int) -> Floats:
+        rows = slice(first, first + size)
+        table = candidates.term_values(points[rows])
+        return np.array([table @ (weights * residuals)[rows], table**2 @ weights[rows]])
+
+    match, norm = np.sum(list(ordered_map(sums, range(0, len(values), size))), axis=0)
+    score = np.divide(match**2, norm, out=np.zeros(len(norm)), where=norm > 0)
+    held = {tuple(term) for term in fitted.exponents}
+    score[[tuple(term) in held for term in candidates.exponents]] = np.inf
+    best = np.argsort(-score, kind="stable")[: max(SHORTLIST, 2 * len(held))]
+    return replace(candidates, exponents=candidates.exponents[np.sort(best)])
+
+
+def robust_errors(
+    fitted: Polynomial, points: Floats, values: Floats, weights: Floats
+) -> Floats | None:
+    """The sandwich estimate HC1 of the coefficients' standard errors; None with no spare point."""
+    if len(values) <= fitted.terms:
+        return None
+    bread, meat = np.zeros((2, fitted.terms, fitted.terms))
+    for first in range(0, len(values), CHUNK):
+        rows = slice(first, first + CHUNK)
+        table, root = fitted.term_values(points[rows]), np.sqrt(weights[rows])
+        residuals = values[rows] - fitted.coefficients @ table
+        table *= root
+        bread += table @ table.T
+        table *= root * residuals
+        meat += table @ table.T
+    size = np.sqrt(np.diag(bread))
+    inverse = np.linalg.pinv(bread / np.outer(size, size), hermitian=True) / np.outer(size, size)
+    variances = np.abs(np.diag(inverse @ meat @ inverse))  # rounding can turn a zero negative
+    errors: Floats = np.sqrt(variances * len(values) / (len(values) - fitted.terms))
+    return errors

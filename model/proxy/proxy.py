@@ -3,9 +3,13 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol, Self
 
+import numpy as np
+
 from ownfunds.model.arrays import Floats
 from ownfunds.model.proxy.domain import Domain
+from ownfunds.model.proxy.neural import Network
 from ownfunds.model.proxy.polynomial import Polynomial
+from ownfunds.model.proxy.replicating import Portfolio
 
 
 class Function(Protocol):
@@ -32,7 +36,46 @@ class Method(Protocol):
     def fit(self, points: Floats, values: Floats) -> Function: ...
 
 
-KINDS: dict[str, type[Function]] = {Polynomial.kind: Polynomial}
+@dataclass(frozen=True)
+class Blend:
+    """A weighted average of other functions."""
+
+    kind: ClassVar[str] = "blend"
+
+    methods: tuple[str, ...]
+    parts: tuple[Function, ...]
+    shares: Floats
+    #: Of every method that was tried: its RMSE on fitting points that were held out, noise and all.
+    scores: dict[str, float]
+
+    @property
+    def terms(self) -> int:
+        return sum(part.terms for part in self.parts)
+
+    def predict(self, points: Floats) -> Floats:
+        values: Floats = self.shares @ np.array([part.predict(points) for part in self.parts])
+        return values
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "methods": list(self.methods),
+            "parts": [{"kind": part.kind, **part.to_dict()} for part in self.parts],
+            "shares": self.shares.tolist(),
+            "scores": self.scores,
+        }
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "Blend":
+        parts = tuple(KINDS[part["kind"]].from_dict(part) for part in data["parts"])
+        return cls(tuple(data["methods"]), parts, np.array(data["shares"]), data["scores"])
+
+
+KINDS: dict[str, type[Function]] = {
+    Polynomial.kind: Polynomial,
+    Portfolio.kind: Portfolio,
+    Network.kind: Network,
+    Blend.kind: Blend,
+}
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from scipy.linalg.blas import dger
 from ownfunds.model.arrays import Flags, Floats
 
 Selection: TypeAlias = Literal["full", "forward", "backward", "stepwise"]
-Criterion: TypeAlias = Literal["aic", "bic"]
+Criterion: TypeAlias = Literal["aic", "bic", "cp"]
 
 #: A term is left out when those already in explain all but this share of it.
 COLLINEAR = 1e-9
@@ -64,10 +64,15 @@ def select(
     for term in range(len(fit.chosen) if everything else 1):
         if fit.can_add(term):
             fit.toggle(term)
-    penalty = 2.0 if criterion == "aic" else np.log(points)
+    penalty = np.log(points) if criterion == "bic" else 2.0
+    noise = _noise(gram, points) if criterion == "cp" and selection != "full" else None
     while selection != "full":
-        ratio = np.maximum(fit.unexplained + fit.changes(), 1e-14) / fit.unexplained
-        gain = -points * np.log(ratio) + np.where(fit.chosen, penalty, -penalty)
+        after = np.maximum(fit.unexplained + fit.changes(), 1e-14)
+        if noise is None:
+            gain = -points * np.log(after / fit.unexplained)
+        else:
+            gain = (fit.unexplained - after) / noise
+        gain += np.where(fit.chosen, penalty, -penalty)
         may_add = selection != "backward" and fit.chosen.sum() < max_terms
         gain[~np.where(fit.chosen, selection != "forward", may_add)] = -np.inf
         gain[0] = -np.inf
@@ -76,3 +81,15 @@ def select(
             break
         fit.toggle(best)
     return fit
+
+
+def _noise(gram: Floats, points: int) -> float:
+    """The variance by which Mallows' Cp scales: that of the residuals with every candidate in.
+
+    With few points, the candidates of lowest degree are taken, up to half as many as the points.
+    """
+    fit = Regression(gram)
+    for term in range(min(len(fit.chosen), max(points // 2, 1))):
+        if fit.can_add(term):
+            fit.toggle(term)
+    return max(fit.unexplained / max(points - int(fit.chosen.sum()), 1), 1e-14)

@@ -47,6 +47,7 @@ class Errors:
     #: The standard error that the noise alone leaves on the squared net RMSE.
     net_mse_se: float
     max_error: float
+    mean_absolute_error: float
 
     @classmethod
     def measure(cls, errors: Floats, standard_errors: Floats) -> "Errors":
@@ -61,6 +62,7 @@ class Errors:
             net_rmse=max(mean_square - noise, 0.0) ** 0.5,
             net_mse_se=float(np.sqrt(2 * np.sum(variances**2)) / count),
             max_error=float(np.abs(errors).max()),
+            mean_absolute_error=float(np.abs(errors).mean()),
         )
 
 
@@ -105,11 +107,20 @@ def validate(
     proxy: Proxy, references: References, scale: float, settings: ValidationSettings
 ) -> Validation:
     predictions = proxy.predict(references.points)
+    errors = measure_errors(predictions, references)
+    gates = _gates(next(iter(errors.values())), scale, settings)
+    return Validation(references, predictions, errors, scale, gates)
+
+
+def measure_errors(
+    predictions: dict[str, Floats], references: References
+) -> dict[str, dict[str, Errors]]:
+    """By target, then by kind of point and for "all"."""
     subsets: dict[str, Flags] = {
         str(kind): references.kinds == kind for kind in dict.fromkeys(references.kinds)
     }
     subsets["all"] = np.ones(len(references.kinds), dtype=bool)
-    errors = {
+    return {
         name: {
             kind: Errors.measure(
                 (predicted - references.values[name])[rows], references.errors[name][rows]
@@ -118,8 +129,6 @@ def validate(
         }
         for name, predicted in predictions.items()
     }
-    gates = _gates(next(iter(errors.values())), scale, settings)
-    return Validation(references, predictions, errors, scale, gates)
 
 
 def _gates(errors: dict[str, Errors], scale: float, limits: ValidationSettings) -> tuple[Gate, ...]:

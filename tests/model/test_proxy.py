@@ -8,7 +8,8 @@ from ownfunds.model.esg.real_world import RealWorldSettings
 from ownfunds.model.proxy.bases import Basis, terms_up_to
 from ownfunds.model.proxy.design import FittingSettings, fitting_design, fitting_domain
 from ownfunds.model.proxy.domain import Domain
-from ownfunds.model.proxy.polynomial import LeastSquares, fitted_variance
+from ownfunds.model.proxy.noise import fitted_variance
+from ownfunds.model.proxy.polynomial import LeastSquares
 from ownfunds.model.proxy.proxy import Proxy
 from ownfunds.model.proxy.selection import Regression, Selection
 from ownfunds.model.streams import Stream

@@ -1,0 +1,89 @@
+"""The corrected SCR and the proxy against nested simulation: `scr_accuracy.py [example] [savings]`.
+
+About ten minutes of CPU for each fund.
+"""
+
+import sys
+from dataclasses import replace
+
+import numpy as np
+from _common import report
+from _lsmc import FUNDS, fitting_set, judge, kept, open_fund
+
+from ownfunds.model import lsmc
+from ownfunds.model.capital.distribution import LEVEL, simulate
+from ownfunds.model.parallel import using_threads
+
+OUTER, TAIL, TAIL_PATHS, TODAY_PATHS = 2**17, 0.015, 8000, 1_000_000
+POINTS, POINT_PATHS = 256, 8192
+SEEDS, REFERENCE_SEED = range(1, 6), 1000
+
+
+def nested_reference(engine, proxy):
+    """The SCR from full projections of the worst outer points, as it stands and adjusted.
+
+    Even 2^17 outer points miss the quantile by a few tenths of a percent. The adjustment takes out
+    the miss that the proxy shows on the same points, against its own quantile on 2^23.
+    """
+    points = engine.real_world.draw(OUTER, engine.stream("reference"))
+    predicted = proxy.own_funds.predict(points)
+    worst = np.argsort(predicted)[: round(TAIL * OUTER)]
+    values = engine.in_one_year(points[worst], TAIL_PATHS, "reference").mean["nav"]
+    today, rank = engine.today(TODAY_PATHS), round(LEVEL * OUTER)
+    around = slice(rank - 40, rank + 40)
+    residual = np.mean(np.sort(values)[around] - predicted[worst][around])
+    exact = simulate(proxy, engine.real_world, 2**23, engine.stream("adjustment")).quantile
+    return {
+        "nav": today.nav,
+        "nav_se": today.nav_se,
+        "raw": today.nav - engine.discount * np.sort(values)[rank - 1 : rank + 1].mean(),
+        "adjusted": today.nav - engine.discount * (exact + residual),
+        "quantile": exact + residual,
+        "deepest": int(np.argsort(values)[:rank].max()) / OUTER,
+    }
+
+
+def precise_draws(engine):
+    points = engine.real_world.draw(POINTS, engine.stream("draws"))
+    estimates = engine.in_one_year(points, POINT_PATHS, "draws")
+    return points, estimates.mean["nav"], estimates.error["nav"]
+
+
+def fitted(fund, **overrides):
+    study, engine = open_fund(fund, **overrides)
+    fitting = fitting_set(fund, study, engine)
+    own_funds = replace(fitting, values={"nav": fitting.values["nav"]})
+    return study, engine, lsmc.calibrate(own_funds, study.proxy)
+
+
+def one_run(fund, seed):
+    validation, capital = judge(*fitted(fund, seed=seed))
+    return capital.scr_proxy, capital.scr_metamodel, capital.scr_se, validation.passed
+
+
+def main(fund):
+    engine = open_fund(fund, seed=REFERENCE_SEED)[1]
+    reference = kept(f"{fund}-reference", lambda: nested_reference(engine, fitted(fund, seed=1)[2]))
+    scr, scores = reference["adjusted"], []
+    report(f"{fund}: nested SCR, adjusted for its outer sample", f"{scr:,.0f}")
+    report("  the same, unadjusted", f"{reference['raw'] / scr - 1:+.2%}")
+    report("  deepest rank by the proxy of a point under the quantile", f"{reference['deepest']:.2%}")
+    for seed in SEEDS:
+        proxy, corrected, error, passed = kept(f"{fund}-run-{seed}", lambda s=seed: one_run(fund, s))
+        scores.append((corrected - scr) / np.hypot(error, reference["nav_se"]))
+        name = f"  seed {seed}, {'passed' if passed else 'FAILED'}: proxy {proxy / scr - 1:+.2%}"
+        figure = f"{corrected / scr - 1:+.2%} ± {error / scr:.2%}"
+        report(f"{name}, corrected", figure, "within 0.5%")
+    spread = np.sqrt(np.mean(np.square(scores)))
+    report("  root mean square of error over standard error", f"{spread:.2f}", "near 1")
+    points, values, errors = kept(f"{fund}-draws", lambda: precise_draws(engine))
+    for budget, target in ((1, ""), (4, "at most 1%")):
+        predicted = fitted(fund, seed=1, budget=budget)[2].own_funds.predict(points)
+        net = np.sqrt(np.mean((predicted - values) ** 2 - errors**2))
+        report(f"  RMSE net of noise over the SCR, budget {budget}", f"{net / scr:.2%}", target)
+
+
+if __name__ == "__main__":
+    with using_threads(int(sys.argv.pop()) if sys.argv[-1].isdecimal() else None):
+        for name in sys.argv[1:] or FUNDS:
+            main(name)

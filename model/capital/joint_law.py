@@ -1,0 +1,49 @@
+"""The real-world law in the form that is stored with a proxy: tables and a Gaussian copula."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+from scipy.stats import rankdata
+
+from ownfunds.model.arrays import Floats
+from ownfunds.model.esg.real_world import RealWorld
+
+#: The standard normal scores at which each margin is tabulated.
+SCORES = np.linspace(-7, 7, 281)
+
+
+@dataclass(frozen=True)
+class JointLaw:
+    #: Each factor's value at `SCORES`: (factors, scores).
+    margins: Floats
+    correlation: Floats
+
+    @classmethod
+    def of(cls, world: RealWorld) -> "JointLaw":
+        return cls(world.from_scores(np.outer(SCORES, np.ones(len(world.names)))).T, world.correlation)
+
+    @classmethod
+    def fitted_to(cls, draws: Floats) -> "JointLaw":
+        """The draws' own margins, and the correlations of their normal scores."""
+        scores = ndtri((rankdata(draws, axis=0) - 0.5) / len(draws))
+        scores -= scores.mean(axis=0)
+        scores /= np.maximum(scores.std(axis=0), 1e-12)
+        correlation = (1 - 1e-9) * scores.T @ scores / len(draws)  # never quite singular
+        np.fill_diagonal(correlation, 1.0)
+        return cls(np.quantile(draws, ndtr(SCORES), axis=0, method="hazen").T, correlation)
+
+    @property
+    def median(self) -> Floats:
+        return self.margins[:, len(SCORES) // 2]
+
+    def from_scores(self, scores: Floats) -> Floats:
+        pairs = zip(scores.T, self.margins, strict=True)
+        return np.column_stack([np.interp(score, SCORES, margin) for score, margin in pairs])
+
+    def scores(self, normals: Floats) -> Floats:
+        """Each factor's own score, from independent standard normals (points, factors)."""
+        return normals @ np.linalg.cholesky(self.correlation).T
+
+    def from_normals(self, normals: Floats) -> Floats:
+        return self.from_scores(self.scores(normals))

@@ -1,0 +1,164 @@
+"""A small ensemble of neural networks, stored as plain weights."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, ClassVar, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ownfunds.model.arrays import Floats
+from ownfunds.model.parallel import ordered_map
+from ownfunds.model.proxy.noise import fitted_variance, require_variation
+from ownfunds.model.proxy.polynomial import CHUNK
+from ownfunds.model.settings import setting
+
+#: Training is in single precision, which is twice as fast. Predictions are in double.
+Reals: TypeAlias = NDArray[Any]
+
+BATCH, PEAK_RATE = 256, 0.01
+#: The shares of the training after which the points' weights are estimated again.
+REWEIGHTINGS = (0.15, 0.4)
+#: Few points make few steps in an epoch, so they are given more epochs.
+LEAST_STEPS = 2000
+
+
+@dataclass(frozen=True)
+class Network:
+    """`level` + `spread` x the members' mean output, from the inputs (x - centre) / scale.
+
+    Each layer is inputs @ weights + biases. Between layers, z becomes z / (1 + exp(-z)).
+    """
+
+    kind: ClassVar[str] = "neural"
+
+    centre: Floats
+    scale: Floats
+    level: float
+    spread: float
+    #: For each layer: (members, inputs, outputs) and (members, 1, outputs).
+    weights: tuple[Floats, ...]
+    biases: tuple[Floats, ...]
+
+    @property
+    def terms(self) -> int:
+        return sum(part.size for part in (*self.weights, *self.biases))
+
+    def predict(self, points: Floats) -> Floats:
+        scaled = (points - self.centre) / self.scale
+        return self.level + self.spread * _outputs(scaled, self.weights, self.biases)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "centre": self.centre.tolist(),
+            "scale": self.scale.tolist(),
+            "level": self.level,
+            "spread": self.spread,
+            "weights": [part.tolist() for part in self.weights],
+            "biases": [part.tolist() for part in self.biases],
+        }
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "Network":
+        weights, biases = (tuple(map(np.array, data[name])) for name in ("weights", "biases"))
+        centre, scale = np.array(data["centre"]), np.array(data["scale"])
+        return cls(centre, scale, data["level"], data["spread"], weights, biases)
+
+
+@dataclass(frozen=True)
+class NeuralEnsemble:
+    """A `Method`; its fields are the study's `proxy.neural` keys."""
+
+    members: int = setting(4, "Networks, whose outputs are averaged.", ge=1, le=64)
+    width: int = setting(32, "Units in each hidden layer.", ge=2, le=512)
+    layers: int = setting(2, "Hidden layers.", ge=1, le=6)
+    epochs: int = setting(80, "Passes over the fitting points.", ge=1, le=10_000)
+    weight_decay: float = setting(0.02, "How hard weights are pulled to zero.", ge=0, le=10)
+    seed: int = setting(1, "Of the starting weights and the order of the points.", ge=0)
+
+    def fit(self, points: Floats, values: Floats) -> Network:
+        require_variation(points)
+        centre, scale = points.mean(axis=0), points.std(axis=0)
+        level, spread = float(values.mean()), float(values.std())
+        inputs, target = (points - centre) / scale, (values - level) / (spread or 1.0)
+        groups = [range(first, min(first + 2, self.members)) for first in range(0, self.members, 2)]
+        trained = list(ordered_map(lambda group: self._train(inputs, target, group), groups))
+        parts = [np.concatenate(part).astype(np.float64) for part in zip(*trained, strict=True)]
+        count = self.layers + 1
+        return Network(centre, scale, level, spread, tuple(parts[:count]), tuple(parts[count:]))
+
+    def _train(self, inputs: Floats, target: Floats, members: range) -> list[Reals]:
+        """Weights then biases of some members, by AdamW on the variance-weighted squared error."""
+        generator, count = np.random.default_rng([self.seed, members.start]), len(target)
+        sizes = list(pairwise([inputs.shape[1], *[self.width] * self.layers, 1]))
+        shapes = [(len(members), *size) for size in sizes]
+        shapes += [(len(members), 1, outputs) for _, outputs in sizes]
+        ends = np.cumsum([np.prod(shape) for shape in shapes])
+        flat, mean, square = np.zeros((3, ends[-1]), np.float32)
+        parts = [x.reshape(s) for x, s in zip(np.split(flat, ends[:-1]), shapes, strict=True)]
+        weights, biases = parts[: len(sizes)], parts[len(sizes) :]
+        for layer in weights:
+            layer[:] = generator.normal(0, layer.shape[1] ** -0.5, layer.shape)
+
+        x, y, trust = inputs.astype(np.float32), target.astype(np.float32), np.ones(count, "f4")
+        batch = min(BATCH, count)
+        steps = max(self.epochs * (count // batch), LEAST_STEPS)
+        reweightings = {int(share * steps) for share in REWEIGHTINGS}
+        order = np.tile(np.arange(count), (len(members), 1))
+        for step in range(steps):
+            if step in reweightings:
+                trust = _trust(inputs, target, _outputs(x, weights, biases))
+            if (first := step % (count // batch) * batch) == 0:
+                order = generator.permuted(order, axis=1)
+            rows = order[:, first : first + batch]
+            slope = gradient(x[rows], y[rows], trust[rows], weights, biases)
+            mean += 0.1 * (slope - mean)
+            square += 0.01 * (slope * slope - square)
+            rate = float(PEAK_RATE * min(step / 100, (1 + np.cos(np.pi * step / steps)) / 2))
+            flat[: ends[len(sizes) - 1]] *= 1 - rate * self.weight_decay
+            flat -= rate * mean / (np.sqrt(square / (1 - 0.99 ** (step + 1))) + 1e-8)
+        return parts
+
+
+def gradient(
+    inputs: Reals, target: Reals, trust: Reals, weights: list[Reals], biases: list[Reals]
+) -> Reals:
+    """Of half the mean of trust x error squared, for each member: weights then biases, flat."""
+    signals, slopes = [inputs], []
+    for weight, bias in zip(weights[:-1], biases, strict=False):
+        total = signals[-1] @ weight + bias
+        gate = _logistic(total)
+        signals.append(total * gate)
+        slopes.append(gate + signals[-1] * (1 - gate))
+    error = signals[-1] @ weights[-1] + biases[-1] - target[..., None]
+    error *= trust[..., None] / target.shape[-1]
+    on_weights, on_biases, ones = [], [], np.ones((1, target.shape[-1]), error.dtype)
+    for layer in reversed(range(len(weights))):
+        on_weights.append(signals[layer].swapaxes(1, 2) @ error)
+        on_biases.append(ones @ error)
+        if layer:
+            error = error @ weights[layer].swapaxes(1, 2) * slopes[layer - 1]
+    return np.concatenate([part.ravel() for part in (*on_weights[::-1], *on_biases[::-1])])
+
+
+def _trust(inputs: Floats, target: Floats, fitted: Floats) -> Reals:
+    """The inverse of each point's noise, which may also follow the fitted value. Its mean is 1."""
+    inverse = 1 / fitted_variance(np.column_stack([inputs, fitted]), target - fitted)
+    trust: Reals = (inverse / inverse.mean()).astype(np.float32)
+    return trust
+
+
+def _outputs(inputs: Reals, weights: Any, biases: Any) -> Floats:
+    means = [np.zeros(0)]
+    for first in range(0, len(inputs), CHUNK // 4):
+        signal = inputs[first : first + CHUNK // 4] @ weights[0] + biases[0]
+        for weight, bias in zip(weights[1:], biases[1:], strict=True):
+            signal = signal * _logistic(signal) @ weight + bias
+        means.append(signal[..., 0].mean(axis=0))
+    return np.concatenate(means)
+
+
+def _logistic(total: Reals) -> Reals:
+    """Through tanh, which cannot overflow."""
+    gate: Reals = 0.5 + 0.5 * np.tanh(0.5 * total)
+    return gate
