@@ -67,9 +67,13 @@ def main(fund):
     scr, scores = reference["adjusted"], []
     report(f"{fund}: nested SCR, adjusted for its outer sample", f"{scr:,.0f}")
     report("  the same, unadjusted", f"{reference['raw'] / scr - 1:+.2%}")
-    report("  deepest rank by the proxy of a point under the quantile", f"{reference['deepest']:.2%}")
+    report(
+        "  deepest rank by the proxy of a point under the quantile", f"{reference['deepest']:.2%}"
+    )
     for seed in SEEDS:
-        proxy, corrected, error, passed = kept(f"{fund}-run-{seed}", lambda s=seed: one_run(fund, s))
+        proxy, corrected, error, passed = kept(
+            f"{fund}-run-{seed}", lambda s=seed: one_run(fund, s)
+        )
         scores.append((corrected - scr) / np.hypot(error, reference["nav_se"]))
         name = f"  seed {seed}, {'passed' if passed else 'FAILED'}: proxy {proxy / scr - 1:+.2%}"
         figure = f"{corrected / scr - 1:+.2%} ± {error / scr:.2%}"

@@ -7,10 +7,19 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ownfunds.data_contracts.reading.cells import frame_sheet
+from ownfunds.data_contracts.faults import refuse
+from ownfunds.data_contracts.reading.cells import Sheet, frame_sheet, read_sheets
 from ownfunds.data_contracts.reading.source import Source
-from ownfunds.data_contracts.reading.table import Column, Table, parse_table, read_table
+from ownfunds.data_contracts.reading.table import (
+    Column,
+    Table,
+    header_names,
+    parse_table,
+    read_table,
+)
 from ownfunds.model.arrays import Floats
+
+LABELS = ("id", "stress", "point", "label", "run", "outer", "scenario_id", "name")
 
 
 @dataclass(frozen=True)
@@ -23,12 +32,18 @@ class Points:
 
 
 def read_points(points: pd.DataFrame | str | Path, factors: Sequence[str]) -> Points:
-    columns = [Column("scenario", "text", optional=True), *map(Column, factors)]
-    if isinstance(points, pd.DataFrame):
-        table = parse_table(frame_sheet("The table of points", points), columns)
-    else:
-        table = read_table(Source.parse(points), columns)
+    """Labels are under `scenario`, or else under one of `LABELS`."""
+
+    def read(label: Column) -> Table:
+        columns = [label, *map(Column, factors)]
+        if isinstance(points, pd.DataFrame):
+            return parse_table(frame_sheet("The table of points", points), columns)
+        return read_table(Source.parse(points), columns)
+
+    table = read(Column("scenario", "text", optional=True))
     frame = table.frame
+    if "scenario" not in frame and table.unused and table.unused[0].lower() in LABELS:
+        frame = frame.assign(scenario=read(Column(table.unused[0], "text")).frame.iloc[:, 0])
     if frame.empty:
         table.faults.append(table.fault("there is no row under the header."))
     labels = frame.get("scenario", pd.Series(np.arange(1, len(frame) + 1).astype(str), frame.index))
@@ -39,3 +54,15 @@ def read_points(points: pd.DataFrame | str | Path, factors: Sequence[str]) -> Po
     if labels.str.fullmatch(r"0|[1-9][0-9]{0,17}").all():
         labels = labels.astype(np.int64)
     return Points(labels.reset_index(drop=True), frame[list(factors)].to_numpy(dtype=float), table)
+
+
+def open_sheet(source: str) -> Sheet:
+    """The one sheet of a file whose columns are not known beforehand."""
+    file = Source.parse(source)
+    sheets = [sheet for sheet in read_sheets(file) if header_names(sheet)]
+    if len(sheets) > 1:
+        names = ", ".join(sheet.name for sheet in sheets)
+        raise refuse(file.label, f"several sheets could hold this table ({names}). Add #sheet.")
+    if not sheets:
+        raise refuse(file.label, "it is empty.")
+    return sheets[0]

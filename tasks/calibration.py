@@ -2,8 +2,14 @@
 
 from ownfunds.model import lsmc
 from ownfunds.model.alm.balance_sheet import BalanceSheet
+from ownfunds.model.capital.analysis import Analysis, analyse
+from ownfunds.model.capital.analysis_settings import AnalysisSettings
 from ownfunds.model.capital.distribution import Distribution, simulate
+from ownfunds.model.capital.exposure import Exposure
+from ownfunds.model.capital.joint_law import JointLaw
+from ownfunds.model.capital.scr import Capital
 from ownfunds.model.engine import Engine
+from ownfunds.model.proxy.market import Market
 from ownfunds.model.proxy.proxy import Proxy
 from ownfunds.model.proxy.validation import References, Validation, ValidationSettings, validate
 from ownfunds.tasks.steps import step
@@ -28,3 +34,10 @@ def validate_proxy(
     settings: ValidationSettings,
 ) -> Validation:
     return validate(proxy, references, today.nav - discounted_quantile, settings)
+
+
+@step("Analyse the risks")
+def analyse_risks(
+    engine: Engine, market: Market, proxy: Proxy, capital: Capital, settings: AnalysisSettings
+) -> Analysis:
+    return analyse(proxy, Exposure.of(capital, JointLaw.of(engine.real_world), market), settings)

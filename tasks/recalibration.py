@@ -4,11 +4,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from ownfunds.model.alm.balance_sheet import BalanceSheet
+from ownfunds.model.capital.analysis import Analysis
 from ownfunds.model.capital.scr import Capital
 from ownfunds.model.proxy.proxy import Proxy
 from ownfunds.model.proxy.validation import Validation
 from ownfunds.tasks.setup import Setup
-from ownfunds.tasks.summaries import summarise_capital, summarise_validation
+from ownfunds.tasks.summaries import (
+    summarise_analysis,
+    summarise_capital,
+    summarise_methods,
+    summarise_validation,
+)
 
 #: Leakage beyond this many standard errors is pointed out.
 LEAKAGE_SCORE = 3.0
@@ -23,6 +29,7 @@ class Recalibration:
     proxy: Proxy
     validation: Validation
     capital: Capital
+    analysis: Analysis
 
     @property
     def passed(self) -> bool:
@@ -64,4 +71,6 @@ class Recalibration:
             "factors": list(self.proxy.factors),
             **self.setup.summary(),
             "validation": summarise_validation(self.validation),
+            "methods": summarise_methods(self.proxy),
+            "analysis": summarise_analysis(self.analysis),
         }

@@ -1,12 +1,17 @@
 """Results as the plain keys that users' scripts rely on."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ownfunds.model.capital.scr import Capital
+from ownfunds.model.proxy.proxy import Blend, Proxy
 from ownfunds.model.proxy.validation import Validation
+
+if TYPE_CHECKING:
+    from ownfunds.model.capital.analysis import Analysis
+    from ownfunds.model.capital.reverse_stress import Scenario
 
 
 def summarise_capital(capital: Capital) -> dict[str, Any]:
@@ -38,6 +43,38 @@ def summarise_validation(validation: Validation) -> dict[str, Any]:
             target: {kind: vars(errors) for kind, errors in by_kind.items()}
             for target, by_kind in validation.errors.items()
         },
+    }
+
+
+def summarise_methods(proxy: Proxy) -> dict[str, Any]:
+    """For each target that is a blend: each method's share, and its error on held-out points."""
+    return {
+        name: {"shares": dict(zip(each.methods, each.shares, strict=True)), "rmse": each.scores}
+        for name, each in proxy.targets.items()
+        if isinstance(each, Blend)
+    }
+
+
+def summarise_analysis(analysis: "Analysis") -> dict[str, Any]:
+    found = analysis.attribution
+
+    def by_factor(figures: Any) -> dict[str, float]:
+        return dict(zip(analysis.factors, figures, strict=True))
+
+    def described(scenario: "Scenario") -> dict[str, Any]:
+        named = {name: by_factor(vars(scenario)[name]) for name in ("values", "percentiles")}
+        return vars(scenario) | named
+
+    return {
+        **vars(found),
+        "standalone": by_factor(found.standalone),
+        "contributions": by_factor(found.contributions),
+        "biting_scenario": described(analysis.biting),
+        "reverse_stresses": [
+            vars(stress) | {"scenario": stress.scenario and described(stress.scenario)}
+            for stress in analysis.reverse_stresses
+        ],
+        "hedges": {hedge.instrument: vars(hedge) for hedge in analysis.hedges},
     }
 
 

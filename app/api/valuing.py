@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -16,14 +16,21 @@ from ownfunds.api.common import (
     real_world,
     settings_as_input,
 )
+from ownfunds.data_contracts.factors import Factors, read_factors
 from ownfunds.data_contracts.faults import refuse
+from ownfunds.data_contracts.outside import read_keys
 from ownfunds.data_contracts.points import read_points
 from ownfunds.data_contracts.reading.table import Table
 from ownfunds.model.arrays import Floats
 from ownfunds.model.engine import scaled_paths
 from ownfunds.model.esg.real_world import RealWorld
 from ownfunds.model.parallel import using_threads
-from ownfunds.model.proxy.design import fitting_design, validation_design
+from ownfunds.model.proxy.design import (
+    FittingSettings,
+    box_design,
+    fitting_design,
+    validation_design,
+)
 from ownfunds.model.streams import Stream, point_ids
 from ownfunds.tasks.summaries import plain
 
@@ -83,25 +90,54 @@ def value_at(
 
 
 def design(
-    study: StudyPath = None, *, kind: DesignKind, count: int, overrides: Overrides = None
+    study: StudyPath = None,
+    *,
+    kind: DesignKind,
+    count: int,
+    factors: str | Path | None = None,
+    overrides: Overrides = None,
 ) -> pd.DataFrame:
-    """`count` outer points: a `scenario` number and one column for each risk factor."""
-    settings = open_study(study, overrides)
+    """`count` outer points: a `scenario` number and one column for each risk factor.
+
+    The factors are the study's, or else those that the table `factors` declares.
+    """
     if count < 1:
         raise refuse("--count", "give at least one point.")
-    world = real_world(settings)
-    with settings_as_input():
-        if kind == "fitting":
-            fitting = replace(settings.fitting, points=count)
-            points = fitting_design(world, fitting, Stream(settings.seed, "fitting design"))
+    if kind not in get_args(DesignKind):
+        raise refuse("--kind", "choose fitting, validation or real-world.")
+    declared, fitting, seed = _declared(study, factors, overrides)
+    world, stream = declared.world, Stream(seed, f"{kind} design")
+    with settings_as_input("--factors" if factors else "The study"):
+        if world is None and kind == "real-world":
+            raise refuse("--factors", "real-world draws need a volatility for each factor.")
+        if world is None:
+            points = box_design(declared.low, declared.high, count, stream)
+        elif kind == "fitting":
+            points = fitting_design(world, replace(fitting, points=count), stream)
         elif kind == "validation":
-            points = validation_design(world, count, Stream(settings.seed, "validation design"))
-        elif kind == "real-world":
-            points = world.draw(count, Stream(settings.seed, "real-world design"))
+            points = validation_design(world, count, stream)
         else:
-            raise refuse("--kind", "choose fitting, validation or real-world.")
-    columns = dict(zip(world.names, points.T, strict=True))
+            points = world.draw(count, stream)
+    columns = dict(zip(declared.names, points.T, strict=True))
     return pd.DataFrame({"scenario": np.arange(1, count + 1), **columns})
+
+
+def _declared(
+    study: StudyPath, factors: str | Path | None, overrides: Overrides
+) -> tuple[Factors, FittingSettings, int]:
+    """The factors, how to spread a fitting design over them, and the seed."""
+    if factors is None:
+        settings = open_study(study, overrides)
+        world = real_world(settings)
+        return (
+            Factors(world.names, world.low, world.high, world, {}),
+            settings.fitting,
+            settings.seed,
+        )
+    if study is not None:
+        raise refuse("--factors", "give a study or a table of factors, not both.")
+    keys = read_keys({"seed": int, "fitting": FittingSettings}, {"seed": 1, **(overrides or {})})
+    return read_factors(str(factors)), keys["fitting"], keys["seed"]
 
 
 def _refuse_impossible(values: Floats, table: Table, world: RealWorld) -> None:

@@ -56,13 +56,19 @@ def design(
     count: Annotated[int, typer.Option(help="How many points.")],
     out: OutOption,
     study: StudyArgument = None,
+    factors: Annotated[
+        str | None, typer.Option(help="A table of your own risk factors, in place of a study.")
+    ] = None,
 ) -> Outcome:
     """Write outer points, one column for each risk factor."""
     from ownfunds.api import valuing
     from ownfunds.data_contracts.writing import check_destination
 
     check_destination(out, count)
-    return _written(valuing.design(study, kind=kind, count=count, overrides=options.overrides), out)
+    points = valuing.design(
+        study, kind=kind, count=count, factors=factors, overrides=options.overrides
+    )
+    return _written(points, out)
 
 
 def predict(

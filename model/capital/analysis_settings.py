@@ -7,7 +7,9 @@ from ownfunds.model.settings import setting
 
 @dataclass(frozen=True)
 class PutSettings:
-    notional: float | None = setting(None, "Equity covered. Default: what lowers the SCR most.", ge=0)
+    notional: float | None = setting(
+        None, "Equity covered. Default: what lowers the SCR most.", ge=0
+    )
     strike: float = setting(0.9, "Of the one-year put, as a share of today's index.", gt=0, le=2)
     volatility: float | None = setting(None, "Its price. Default: the study's.", gt=0, le=2)
 

@@ -21,7 +21,9 @@ class JointLaw:
 
     @classmethod
     def of(cls, world: RealWorld) -> "JointLaw":
-        return cls(world.from_scores(np.outer(SCORES, np.ones(len(world.names)))).T, world.correlation)
+        return cls(
+            world.from_scores(np.outer(SCORES, np.ones(len(world.names)))).T, world.correlation
+        )
 
     @classmethod
     def fitted_to(cls, draws: Floats) -> "JointLaw":

@@ -42,9 +42,9 @@ def fitting_design(world: RealWorld, settings: FittingSettings, stream: Stream) 
     """The first `settings.points` points of a Sobol sequence that fall in the domain."""
     count, size = settings.points, len(world.names)
     if settings.design == "box":
-        return world.low + stream.sobol(size, count) * (world.high - world.low)
+        return box_design(world.low, world.high, count, stream)
     domain = fitting_domain(world, settings)
-    for surplus in (2, 8, 32):
+    for surplus in (2, 8, 32, 128):
         points = world.from_normals(settings.widening * ndtri(stream.sobol(size, surplus * count)))
         inside = points[domain.contains(points)]
         if len(inside) >= count:
@@ -53,6 +53,10 @@ def fitting_design(world: RealWorld, settings: FittingSettings, stream: Stream) 
         "Too little of the widened real-world law falls in the fitting ranges. Lower "
         'fitting.widening, widen the ranges, or set fitting.design = "box".'
     )
+
+
+def box_design(low: Floats, high: Floats, count: int, stream: Stream) -> Floats:
+    return low + stream.sobol(len(low), count) * (high - low)
 
 
 def stress_design(world: RealWorld) -> tuple[Floats, tuple[str, ...]]:

@@ -64,7 +64,9 @@ class Market:
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "Market":
-        return cls(**data | {name: np.array(data[name]) for name in ("log_discounts", "rate_moves")})
+        return cls(
+            **data | {name: np.array(data[name]) for name in ("log_discounts", "rate_moves")}
+        )
 
 
 def black_put(forward: Floats | float, strike: float, deviation: Floats | float) -> Floats:

@@ -10,6 +10,9 @@ from ownfunds.model.proxy.proxy import Proxy
 from ownfunds.model.proxy.validation import Validation
 from ownfunds.tasks.report.page import BLUE, GREEN, GREY, INK, ORANGE, Unit, embed, label, panels
 
+#: Past this many points, error bars would hide them.
+MOST_BARS = 1000
+
 
 def distribution_figure(capital: Capital, unit: Unit) -> str:
     drawn = capital.distribution
@@ -40,9 +43,9 @@ def validation_figure(validation: Validation, unit: Unit) -> str:
         ):
             at = references.kinds == kind
             against.plot(true[at], proxy[at], ".", color=colour, markersize=4, label=kind)
-            errors.vlines(
-                true[at], (proxy - true - noise)[at], (proxy - true + noise)[at], colour, alpha=0.18
-            )
+            if at.sum() <= MOST_BARS:
+                ends = (proxy - true - noise)[at], (proxy - true + noise)[at]
+                errors.vlines(true[at], *ends, colour, alpha=0.18)
             errors.plot(true[at], (proxy - true)[at], ".", color=colour, markersize=4)
         against.axline((true[0], true[0]), slope=1, color=GREY, linewidth=0.8, zorder=0)
         against.legend(frameon=False, fontsize=8.5)
@@ -63,9 +66,11 @@ def correction_figure(correction: Correction, unit: Unit) -> str:
     label(fit, "Residual: mean and two deviations", f"proxy, {unit.name}", "reference less proxy")
 
     normal = ndtri((np.arange(len(tested.proxy)) + 0.5) / len(tested.proxy))
-    noise = np.maximum(tested.error, model.deviation(tested.proxy).min() * 1e-3)
+    deviation = model.deviation(tested.proxy)
+    noise = np.maximum(tested.error, deviation.min() * 1e-3) if tested.error.any() else deviation
+    raw = "residual / noise" if tested.error.any() else "residual / deviation"
     for axis, scores, title, meaning in (
-        (before, tested.residual / noise, "QQ plot before correction", "residual / noise"),
+        (before, tested.residual / noise, "QQ plot before correction", raw),
         (after, model.standardise(tested), "QQ plot after correction", "standardised residual"),
     ):
         axis.axline((0, 0), slope=1, color=GREY, linewidth=0.8)

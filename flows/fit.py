@@ -1,0 +1,49 @@
+"""From an outside model's results to a validated, registered proxy."""
+
+from typing import Any
+
+from prefect import flow
+
+from ownfunds.data_contracts.outside import FitSettings, OutsideFiles
+from ownfunds.model.parallel import using_threads
+from ownfunds.tasks import outside
+from ownfunds.tasks.outside_fit import OutsideFit
+from ownfunds.tasks.registry.registering import register_proxy
+from ownfunds.tasks.report.saving import save_report
+from ownfunds.tasks.steps import counting_steps
+from ownfunds.tasks.summaries import plain
+from ownfunds.tasks.workspace import Workspace
+
+
+@flow(name="fit", persist_result=False)
+def fit(
+    name: str,
+    files: dict[str, str],
+    targets: list[str],
+    own_funds: float | None,
+    discount: float,
+    settings: dict[str, Any],
+    workspace: str | None = None,
+    threads: int | None = None,
+) -> dict[str, Any]:
+    """`files` has the fields of `OutsideFiles`, and `settings` dotted study keys."""
+    home, given, keys = (
+        Workspace.locate(workspace),
+        OutsideFiles(**files),
+        FitSettings.read(settings),
+    )
+    with using_threads(threads), counting_steps() as counts:
+        hashes = given.hashes()
+        data = outside.read_files(given, hashes, targets, keys.seed)
+        proxy = outside.calibrate_proxy(data, keys.proxy, discount)
+        local = outside.fit_correction(data, proxy, keys.seed)
+        capital = analysis = None
+        if drawn := outside.simulate_own_funds(data, proxy, keys.capital.draws, keys.seed):
+            capital = outside.find_capital(proxy, drawn, local, own_funds, discount)
+            analysis = outside.analyse_risks(data, proxy, capital, keys.analysis)
+        validation = outside.validate_proxy(data, proxy, capital, keys.validation)
+        found = data, proxy, validation, local, capital, analysis
+        run = OutsideFit(name, given, hashes, keys, own_funds, discount, *found)
+        report = save_report(outside.render_report(run), name, home)
+        version = register_proxy(outside.submission(run, report), home)
+    return dict(plain({**run.summary(), "report": report, "proxy": version, "tasks": counts}))

@@ -1,0 +1,51 @@
+"""Figures of the analyses: the capital by factor, and surfaces."""
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from ownfunds.model.capital.analysis import Analysis
+from ownfunds.tasks.report.page import BLUE, INK, ORANGE, Unit, embed, label, panels
+
+
+def analysis_figures(analysis: Analysis, unit: Unit, percent: bool) -> dict[str, str]:
+    """`percent` says whether the factors read as percentages."""
+    surfaces = _surfaces(analysis, unit, percent) if analysis.surfaces else ""
+    return {"attribution": _attribution(analysis, unit), "surfaces": surfaces}
+
+
+def _attribution(analysis: Analysis, unit: Unit) -> str:
+    found, count = analysis.attribution, len(analysis.factors)
+    order, rows = np.argsort(found.standalone), np.arange(count)
+    figure, (axis,) = panels(1, 1, 1.0 + 0.24 * count)
+    axis.barh(rows + 0.2, found.standalone[order] / unit.size, 0.4, color=BLUE, label="alone")
+    parts = found.contributions[order] / unit.size
+    axis.barh(rows - 0.2, parts, 0.4, color=ORANGE, label="part of the total")
+    axis.set_yticks(rows, [analysis.factors[index] for index in order], parse_math=False)
+    axis.legend(frameon=False, fontsize=8.5, loc="lower right")
+    label(axis, "Capital by risk factor", unit.name)
+    return embed(figure)
+
+
+def _surfaces(analysis: Analysis, unit: Unit, percent: bool) -> str:
+    count = len(analysis.surfaces)
+    figure, axes = panels(-(-count // 3), min(count, 3), 3.0)
+    quantile = analysis.exposure.quantile / unit.size
+    for surface, axis in zip(analysis.surfaces, axes, strict=False):
+        values = np.ma.masked_invalid(surface.own_funds / unit.size)
+        if values.count():
+            filled = axis.contourf(surface.x, surface.y, values, 12, cmap="Blues_r")
+            figure.colorbar(filled, pad=0.02).ax.tick_params(labelsize=7)
+            if values.min() < quantile < values.max():
+                axis.contour(
+                    surface.x, surface.y, values, [quantile], colors=ORANGE, linestyles="-"
+                )
+        biting = [analysis.biting.values[analysis.factors.index(x)] for x in surface.factors]
+        axis.plot(*biting, "o", color=ORANGE, markeredgecolor=INK, markersize=5)
+        for side in (axis.xaxis, axis.yaxis):
+            side.set_major_locator(MaxNLocator(5))
+            if percent:
+                side.set_major_formatter(PercentFormatter(1.0))
+        label(axis, f"Own funds, {unit.name}", *surface.factors)
+    for axis in axes[count:]:
+        axis.set_visible(False)
+    return embed(figure)
