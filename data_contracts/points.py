@@ -1,5 +1,6 @@
 """Tables of outer points: a scenario's label, then one column for each risk factor."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -51,6 +52,8 @@ def read_points(points: pd.DataFrame | str | Path, factors: Sequence[str]) -> Po
         cause = f'the scenario "{labels[row]}" is on more than one row.'
         table.faults.append(table.fault(cause, row, "scenario"))
     table.raise_faults()
+    for note in (*table.warnings, *(f"{table.label}: {note}" for note in table.notes)):
+        logging.getLogger("ownfunds.progress").warning("%s", note)
     if labels.str.fullmatch(r"0|[1-9][0-9]{0,17}").all():
         labels = labels.astype(np.int64)
     return Points(labels.reset_index(drop=True), frame[list(factors)].to_numpy(dtype=float), table)

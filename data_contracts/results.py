@@ -1,7 +1,7 @@
 """An outside model's points and results. Rows pair by each file's first column."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,13 @@ from ownfunds.data_contracts.factors import RESERVED
 from ownfunds.data_contracts.faults import Fault, InputError, refuse
 from ownfunds.data_contracts.points import open_sheet
 from ownfunds.data_contracts.reading.cells import Sheet
-from ownfunds.data_contracts.reading.table import Column, Table, header_names, parse_table
+from ownfunds.data_contracts.reading.table import (
+    Column,
+    Table,
+    header_names,
+    header_row,
+    parse_table,
+)
 from ownfunds.model.arrays import Floats
 
 #: A column named after a target, with this ending, holds its standard errors.
@@ -39,7 +45,7 @@ def read_results(
     targets: Sequence[str] = (),
 ) -> Results:
     """Without `factors` or `targets`, they are all the columns of their file after the first."""
-    input_sheet, result_sheet = open_sheet(inputs), open_sheet(results)
+    input_sheet, result_sheet = _open(inputs), _open(results)
     factors = factors or _headers(input_sheet)[1:]
     found = [name for name in _headers(result_sheet)[1:] if name not in factors]
     targets = targets or [
@@ -52,7 +58,7 @@ def read_results(
     tables = [points, values]
     error_table, error_columns = values, {name: name + ERROR_SUFFIX for name in targets}
     if errors:
-        error_table, error_columns = _read_errors(open_sheet(errors), targets)
+        error_table, error_columns = _read_errors(_open(errors), targets)
         tables.append(error_table)
     faults = [fault for table in tables for fault in table.faults]
     faults = faults or [fault for table in tables[1:] for fault in _unmatched(points, table)]
@@ -66,6 +72,7 @@ def read_results(
 
     given = {name: paired(error_table, column) for name, column in error_columns.items()}
     notes = [str(warning) for table in tables for warning in table.warnings]
+    notes += [f"{table.label}: {note}" for table in tables for note in table.notes]
     notes += [f"{t.label}: not used: {', '.join(t.unused)}." for t in tables if t.unused]
     return Results(
         tuple(factors),
@@ -77,11 +84,17 @@ def read_results(
     )
 
 
+def _open(source: str) -> Sheet:
+    """A first column with no header, as pandas and R write their row labels, is given one."""
+    sheet = open_sheet(source)
+    row, names = header_row(sheet) or 0, header_names(sheet)
+    if not names[0] and "scenario" not in map(str.lower, names) and sheet.cells.iloc[-1, 0] != "":
+        names = ["scenario", *names[1:]]
+    return replace(sheet, header=(row, names))
+
+
 def _headers(sheet: Sheet) -> list[str]:
-    names = header_names(sheet)
-    if not names[0]:
-        raise refuse(sheet.label, 'the first column labels the rows. Head it "scenario".')
-    return [name for name in names if name]
+    return [name for name in header_names(sheet) if name]
 
 
 def _check_names(

@@ -28,10 +28,14 @@ Valuer = Callable[[Integers], tuple[Floats, Floats]]
 
 @dataclass(frozen=True)
 class CapitalSettings:
-    today_paths: int = setting(200_000, "Paths for today's balance sheet, before `budget`.", ge=4)
+    today_paths: int = setting(
+        200_000, "Paths for today's balance sheet, before `budget`.", ge=4, le=100_000_000
+    )
     draws: int = setting(2_097_152, "Real-world years for the quantile.", ge=65_536, le=2**24)
     metamodel_points: int = setting(512, "Points that fit the metamodel.", ge=64, le=20_000)
-    metamodel_paths: int = setting(1024, "Inner paths at each, before `budget`.", ge=4)
+    metamodel_paths: int = setting(
+        1024, "Inner paths at each, before `budget`.", ge=4, le=10_000_000
+    )
 
 
 @dataclass(frozen=True)

@@ -95,7 +95,8 @@ def convex_shares(errors: Floats) -> Floats:
     """
     size = float(np.linalg.norm(errors, axis=1).min())
     if size == 0:
-        return np.eye(len(errors))[np.abs(errors).sum(axis=1).argmin()].astype(np.float64)
-    system = np.vstack([errors.T / size, np.ones(len(errors))])
-    shares: Floats = nnls(system, np.r_[np.zeros(errors.shape[1]), 1.0])[0]
-    return shares / shares.sum()
+        shares: Floats = np.eye(len(errors))[np.abs(errors).sum(axis=1).argmin()]
+    else:
+        system = np.vstack([errors.T / size, np.ones(len(errors))])
+        shares = nnls(system, np.r_[np.zeros(errors.shape[1]), 1.0])[0]
+    return shares / float(shares.sum())
