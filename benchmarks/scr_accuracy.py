@@ -1,6 +1,7 @@
 """The corrected SCR and the proxy against nested simulation: `scr_accuracy.py [example] [savings]`.
 
-About ten minutes of CPU for each fund.
+About ten minutes of CPU for each fund. BENCHMARK_KEEP may name a folder in which to keep the
+projections for the other benchmarks; empty it when the engine changes.
 """
 
 import sys
@@ -61,9 +62,15 @@ def one_run(fund, seed):
     return capital.scr_proxy, capital.scr_metamodel, capital.scr_se, validation.passed
 
 
+def reference_of(fund):
+    def compute():
+        return nested_reference(open_fund(fund, seed=REFERENCE_SEED)[1], fitted(fund, seed=1)[2])
+
+    return kept(f"{fund}-reference", compute)
+
+
 def main(fund):
-    engine = open_fund(fund, seed=REFERENCE_SEED)[1]
-    reference = kept(f"{fund}-reference", lambda: nested_reference(engine, fitted(fund, seed=1)[2]))
+    engine, reference = open_fund(fund, seed=REFERENCE_SEED)[1], reference_of(fund)
     scr, scores = reference["adjusted"], []
     report(f"{fund}: nested SCR, adjusted for its outer sample", f"{scr:,.0f}")
     report("  the same, unadjusted", f"{reference['raw'] / scr - 1:+.2%}")
@@ -88,6 +95,6 @@ def main(fund):
 
 
 if __name__ == "__main__":
-    with using_threads(int(sys.argv.pop()) if sys.argv[-1].isdecimal() else None):
+    with using_threads(None):
         for name in sys.argv[1:] or FUNDS:
             main(name)

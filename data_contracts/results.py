@@ -10,6 +10,7 @@ from ownfunds.data_contracts.factors import RESERVED
 from ownfunds.data_contracts.faults import Fault, InputError, refuse
 from ownfunds.data_contracts.points import open_sheet
 from ownfunds.data_contracts.reading.cells import Sheet
+from ownfunds.data_contracts.reading.header import is_figure
 from ownfunds.data_contracts.reading.table import (
     Column,
     Table,
@@ -62,7 +63,7 @@ def read_results(
         tables.append(error_table)
     faults = [fault for table in tables for fault in table.faults]
     faults = faults or [fault for table in tables[1:] for fault in _unmatched(points, table)]
-    faults += _unusable_errors(error_table, list(error_columns.values()))
+    faults = faults or _unusable_errors(error_table, list(error_columns.values()))
     if faults:
         raise InputError(faults)
 
@@ -88,6 +89,9 @@ def _open(source: str) -> Sheet:
     """A first column with no header, as pandas and R write their row labels, is given one."""
     sheet = open_sheet(source)
     row, names = header_row(sheet) or 0, header_names(sheet)
+    top = [str(cell) for cell in sheet.cells.iloc[0]]
+    if not top[0] and all(top[1:]) and any(map(is_figure, names)):
+        row, names = int(sheet.cells.index[0]), top
     if not names[0] and "scenario" not in map(str.lower, names) and sheet.cells.iloc[-1, 0] != "":
         names = ["scenario", *names[1:]]
     return replace(sheet, header=(row, names))

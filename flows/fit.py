@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from prefect import flow
-
 from ownfunds.data_contracts.outside import FitSettings, OutsideFiles
+from ownfunds.model.capital.analysis import check_settings
 from ownfunds.model.parallel import using_threads
 from ownfunds.tasks import outside
+from ownfunds.tasks.jobs import job, one_at_a_time
 from ownfunds.tasks.outside_fit import OutsideFit
 from ownfunds.tasks.registry.registering import register_proxy
 from ownfunds.tasks.report.saving import save_report
@@ -15,7 +15,7 @@ from ownfunds.tasks.summaries import plain
 from ownfunds.tasks.workspace import Workspace
 
 
-@flow(name="fit", persist_result=False)
+@job("fit", steps=9)
 def fit(
     name: str,
     files: dict[str, str],
@@ -32,9 +32,10 @@ def fit(
         OutsideFiles(**files),
         FitSettings.read(settings),
     )
-    with using_threads(threads), counting_steps() as counts:
+    with one_at_a_time(name, home), using_threads(threads), counting_steps() as counts:
         hashes = given.hashes()
         data = outside.read_files(given, hashes, targets, keys.seed)
+        check_settings(keys.analysis, data.factors)
         proxy = outside.calibrate_proxy(data, keys.proxy, discount)
         local = outside.fit_correction(data, proxy, keys.seed)
         capital = analysis = None

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from ownfunds.commands.common import Options, Outcome
-from ownfunds.commands.running import gates_table
+from ownfunds.commands.running import STATUS, against_champion, gates_table
 from ownfunds.commands.terminal import money, table, verdict
 
 
@@ -68,14 +68,16 @@ def fit(
     )
     proxy = result["proxy"]
     version = f"{proxy['name']}/{proxy['version']}"
-    status = "is the champion" if proxy["champion"] else "is registered, but not promoted"
+    status = STATUS[proxy["status"]]
     workspace = f" --workspace {options.workspace}" if options.workspace else ""
     display = [
         "",
         verdict(result["passed"], f"{version} ({proxy['terms']:,} terms) {status}."),
+        *([] if proxy["new"] else ["Nothing has changed, so no new version was made."]),
         table(_figures(result), left=2),
         "",
         gates_table(result["validation"]),
+        *against_champion(proxy["comparison"]),
         *(f"Failed: {reason}" for reason in result["failures"]),
         *(f"Warning: {warning}" for warning in result["warnings"]),
         "",

@@ -18,7 +18,7 @@ from ownfunds.model.streams import Stream
 
 DRAWS = 2**18
 #: The years near the quantile lie between these probabilities.
-BAND = (0.004, 0.006)
+BAND = (0.0025, 0.0075)
 #: A surface has this many points a side, out to this standard score.
 SIDE, REACH = 41, 3.5
 

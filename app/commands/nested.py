@@ -1,0 +1,63 @@
+"""`nested`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from ownfunds.commands.common import Options, Outcome, StudyArgument
+from ownfunds.commands.terminal import money, table
+
+
+def nested(
+    options: Options,
+    study: StudyArgument = None,
+    outer: Annotated[int, typer.Option(help="Real-world years.")] = 5000,
+    inner: Annotated[int, typer.Option(help="Risk-neutral paths after each.")] = 1000,
+    accelerate: Annotated[
+        Literal["norm", "sensitivity", "forward", "proxy"] | None,
+        typer.Option(help="Value only the years that this ranking finds worst."),
+    ] = None,
+    search: Annotated[
+        Literal["iterative", "annealing"], typer.Option(help="How --accelerate uses the ranking.")
+    ] = "iterative",
+    proxy: Annotated[
+        str | None, typer.Option(help="NAME@ALIAS or NAME/VERSION to rank by. Default: fit one.")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(help="Write the years that were valued.")] = None,
+) -> Outcome:
+    """Find the SCR by nested simulation. Run it again to resume."""
+    from ownfunds.api import nested as api
+
+    result = api.nested(
+        study,
+        outer=outer,
+        inner=inner,
+        accelerate=accelerate,
+        search=search,
+        proxy=proxy,
+        out=out,
+        overrides=options.overrides,
+        workspace=options.workspace,
+        threads=options.threads,
+    )
+
+    def shown(key: str) -> str:
+        return money(result[key], max(abs(result["nav"]), abs(result["scr"])))
+
+    rows = [
+        ("Own funds", shown("nav"), f"+/- {shown('nav_se')}"),
+        (f"In a year, at rank {result['rank']:,} of {outer:,}", shown("quantile"), ""),
+        ("SCR", shown("scr"), f"+/- {shown('scr_se')}"),
+        ("Of which due to inner noise, about", shown("inner_bias"), ""),
+    ]
+    earlier = f", {result['resumed']:,} of them from an earlier run" if result["resumed"] else ""
+    display = [
+        table(rows),
+        f"{result['valuations']:,} valuations of {inner:,} paths{earlier}.",
+        *(f"Warning: {warning}" for warning in result["warnings"]),
+    ]
+    return Outcome(result, display)
+
+
+COMMANDS = (nested,)
