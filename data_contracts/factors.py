@@ -10,7 +10,7 @@ from ownfunds.model.arrays import Floats
 from ownfunds.model.esg.correlation import cholesky
 from ownfunds.model.esg.laws import Law
 from ownfunds.model.esg.real_world import REACH, RealWorld
-from ownfunds.model.esg.risk_factors import RISK_FACTORS
+from ownfunds.model.esg.risk_factors import DEFAULT_FACTORS
 from ownfunds.model.settings import SettingError
 
 _FAMILIES = {"normal": "normal", "lognormal": "lognormal"}
@@ -19,7 +19,7 @@ _COLUMNS = (
     Column("law", "word", "normal", spellings=_FAMILIES),
     Column("mean", default=0.0),
     *(Column(name, default=np.nan) for name in ("volatility", "low", "high")),
-    Column("role", "word", "", spellings={name: name for name in RISK_FACTORS}),
+    Column("role", "word", "", spellings={name: name for name in DEFAULT_FACTORS}),
 )
 RESERVED = ("scenario", "in_domain", "kind", "label")
 
@@ -103,7 +103,7 @@ def _correlation(table: Table, names: tuple[str, ...]) -> Floats:
         table.faults.append(table.fault(cause, table.frame.index[i], names[j]))
     table.raise_faults()
     try:
-        cholesky(matrix, "correlations")
+        cholesky(matrix, "correlations", names)
     except SettingError as error:
         table.faults.append(table.fault(str(error)))
     table.raise_faults()

@@ -16,6 +16,7 @@ from ownfunds.data_contracts.study_file import read_section
 from ownfunds.model.capital.analysis_settings import AnalysisSettings
 from ownfunds.model.capital.local_correction import LEAST_POINTS
 from ownfunds.model.capital.scr import CapitalSettings
+from ownfunds.model.esg.risk_factors import DEFAULT_FACTORS, RISK_FACTORS
 from ownfunds.model.outside import OutsideData, Sample
 from ownfunds.model.proxy.methods import ProxySettings
 from ownfunds.model.proxy.outside_validation import GIVEN, HELD_OUT, held_out_rows
@@ -139,6 +140,7 @@ def _check_references(
 def _with_real_world(data: OutsideData, declared: Factors | None, draws: str | None) -> OutsideData:
     if declared:
         data = replace(data, world=declared.world, roles=declared.roles)
+    data = _without_false_roles(data)
     if draws is None:
         return data
     points = read_points(draws, data.factors)
@@ -146,3 +148,21 @@ def _with_real_world(data: OutsideData, declared: Factors | None, draws: str | N
         cause = f"a 0.5% quantile needs at least {LEAST_DRAWS:,} draws, and far more to be precise."
         raise refuse(points.table.label, cause)
     return replace(data, draws=points.values)
+
+
+def _without_false_roles(data: OutsideData) -> OutsideData:
+    """A factor that has one of the engine's names, but not its unit, prices nothing."""
+    roles, notes = dict(data.roles), list(data.notes)
+    for name, column in zip(data.factors, data.every_point.T, strict=True):
+        if (role := roles.get(name, name)) not in DEFAULT_FACTORS:
+            continue
+        relative = RISK_FACTORS[role].law.family == "lognormal"
+        if (column.min() < -1 or column.max() > 10) if relative else np.abs(column).max() > 0.25:
+            cause = f"it runs from {column.min():g} to {column.max():g}, so it is no {role} move"
+            if name in roles:
+                raise refuse("--factors", f"{cause} in decimals. Remove its role.", column=name)
+            roles[name] = "none"
+            notes.append(
+                f"{name}: {cause} in decimals, and no hedge or instrument is priced on it."
+            )
+    return replace(data, roles=roles, notes=notes)

@@ -1,7 +1,6 @@
 """Least-squares Monte Carlo, from the engine to a validated proxy and its SCR."""
 
 from ownfunds.model.capital.analysis import check_settings
-from ownfunds.model.proxy.market import Market
 from ownfunds.tasks import calibration as lsmc
 from ownfunds.tasks.engine import value_balance_sheet
 from ownfunds.tasks.recalibration import Recalibration
@@ -10,7 +9,7 @@ from ownfunds.tasks.setup import Setup
 
 def calibrate(setup: Setup) -> Recalibration:
     study, engine, budget = setup.file.study, setup.engine, setup.file.study.budget
-    market = Market.of(engine.fund.curve, engine.real_world.names, study.esg.equity_volatility)
+    market = lsmc.market_of(engine, study.esg.equity_volatility)
     check_settings(study.analysis, engine.real_world.names)
     today = value_balance_sheet(engine, study.capital.today_paths, budget)
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from ownfunds.model.arrays import Flags, Floats, Texts
 from ownfunds.model.capital.distribution import Distribution, from_draws, simulate
-from ownfunds.model.capital.joint_law import JointLaw
 from ownfunds.model.capital.local_correction import LocalCorrection, correct_locally, no_correction
 from ownfunds.model.capital.metamodel import Residuals
 from ownfunds.model.capital.scr import Capital
+from ownfunds.model.capital.tabulated_law import TabulatedLaw
 from ownfunds.model.curves.curve import Curve
 from ownfunds.model.esg.real_world import RealWorld
 from ownfunds.model.proxy.domain import Domain
@@ -55,11 +55,11 @@ class OutsideData:
         flat = Curve(np.log(discount) * np.arange(3.0))
         return Market.of(flat, self.factors, EQUITY_VOLATILITY, self.roles)
 
-    def joint_law(self) -> JointLaw:
+    def tabulated_law(self) -> TabulatedLaw:
         if self.draws is not None:
-            return JointLaw.fitted_to(self.draws)
+            return TabulatedLaw.fitted_to(self.draws)
         assert self.world is not None
-        return JointLaw.of(self.world)
+        return TabulatedLaw.of(self.world)
 
     @property
     def every_point(self) -> Floats:

@@ -6,9 +6,10 @@ from ownfunds.model.capital.analysis import Analysis, analyse
 from ownfunds.model.capital.analysis_settings import AnalysisSettings
 from ownfunds.model.capital.distribution import Distribution, simulate
 from ownfunds.model.capital.exposure import Exposure
-from ownfunds.model.capital.joint_law import JointLaw
 from ownfunds.model.capital.scr import Capital
+from ownfunds.model.capital.tabulated_law import TabulatedLaw
 from ownfunds.model.engine import Engine
+from ownfunds.model.esg.economy import Economy
 from ownfunds.model.proxy.market import Market
 from ownfunds.model.proxy.proxy import Proxy
 from ownfunds.model.proxy.validation import References, Validation, ValidationSettings, validate
@@ -18,6 +19,13 @@ project_fitting_points = step("Project the fitting points")(lsmc.project_fitting
 calibrate_proxy = step("Calibrate the proxy")(lsmc.calibrate)
 project_validation_points = step("Project the validation points")(lsmc.project_references)
 correct_quantile = step("Correct the quantile")(lsmc.find_capital)
+
+
+def market_of(engine: Engine, equity_volatility: float) -> Market:
+    """Options are priced at the generator's first-year volatility, if there is a generator."""
+    if isinstance(engine.source, Economy):
+        equity_volatility = engine.source.equity_volatility[0]
+    return Market.of(engine.fund.curve, engine.real_world.names, equity_volatility)
 
 
 @step("Simulate the real-world year")
@@ -40,4 +48,6 @@ def validate_proxy(
 def analyse_risks(
     engine: Engine, market: Market, proxy: Proxy, capital: Capital, settings: AnalysisSettings
 ) -> Analysis:
-    return analyse(proxy, Exposure.of(capital, JointLaw.of(engine.real_world), market), settings)
+    return analyse(
+        proxy, Exposure.of(capital, TabulatedLaw.of(engine.real_world), market), settings
+    )

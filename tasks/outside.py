@@ -47,7 +47,7 @@ def validate_proxy(
 def analyse_risks(
     data: OutsideData, proxy: Proxy, capital: Capital, settings: AnalysisSettings
 ) -> Analysis:
-    exposure = Exposure.of(capital, data.joint_law(), data.market(capital.discount))
+    exposure = Exposure.of(capital, data.tabulated_law(), data.market(capital.discount))
     return analyse(proxy, exposure, settings)
 
 

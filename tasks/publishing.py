@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from ownfunds.model.proxy.validation import Validation
+from ownfunds.tasks.exposure import exposure_document
 from ownfunds.tasks.recalibration import Recalibration
 from ownfunds.tasks.registry.registering import Submission
 from ownfunds.tasks.steps import step
@@ -34,6 +35,7 @@ def submission(run: Recalibration, report: Path) -> Submission:
         documents={
             "metamodel.json": json.dumps(metamodel, indent=2),
             "validation.csv": validation_table(run.validation, run.proxy.factors),
+            **exposure_document(run.analysis.exposure),
         },
         checks=run.setup.inputs.checks,
     )

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from ownfunds.model.arrays import Floats
-from ownfunds.model.capital.joint_law import JointLaw
 from ownfunds.model.capital.scr import Capital
+from ownfunds.model.capital.tabulated_law import TabulatedLaw
 from ownfunds.model.proxy.market import Market
 
 
 @dataclass(frozen=True)
 class Exposure:
-    law: JointLaw
+    law: TabulatedLaw
     market: Market
     #: Own funds today.
     nav: float
@@ -22,7 +22,7 @@ class Exposure:
     scr: float
 
     @classmethod
-    def of(cls, capital: Capital, law: JointLaw, market: Market) -> "Exposure":
+    def of(cls, capital: Capital, law: TabulatedLaw, market: Market) -> "Exposure":
         return cls(law, market, capital.nav, capital.distribution.quantile, capital.scr)
 
     def loss(self, own_funds: Floats | float) -> Any:
@@ -30,11 +30,14 @@ class Exposure:
         return self.nav - self.market.discount * own_funds
 
     def to_dict(self) -> dict[str, Any]:
-        law = {name: values.tolist() for name, values in vars(self.law).items()}
+        law = {name: np.asarray(values).tolist() for name, values in vars(self.law).items()}
         return {**vars(self), "law": law, "market": self.market.to_dict()}
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "Exposure":
-        law = JointLaw(**{name: np.array(values) for name, values in data["law"].items()})
+        law = data["law"]
+        law = TabulatedLaw(
+            np.array(law["margins"]), np.array(law["correlation"]), law["copula_degrees"]
+        )
         market = Market.from_dict(data["market"])
         return cls(law, market, data["nav"], data["quantile"], data["scr"])

@@ -30,18 +30,18 @@ def biting_scenario(proxy: Proxy, exposure: Exposure, near_quantile: Floats) -> 
     """The mean of the years near the quantile, stretched from the median until it loses as much.
 
     `near_quantile` holds their independent normals. If they lie on opposite sides, so that no
-    stretch will do, the one nearest to the median year stands for them.
+    stretch will do, the one nearest to the median year is stretched instead.
     """
-    direction = near_quantile.mean(axis=0)
 
-    def excess(stretch: float) -> float:
+    def excess(stretch: float, direction: Floats) -> float:
         point = exposure.law.from_normals(stretch * direction[None])
         return float(proxy.own_funds.predict(point)[0]) - exposure.quantile
 
-    if not excess(0.0) > 0 > excess(1.5):
-        nearest = near_quantile[np.linalg.norm(near_quantile, axis=1).argmin()]
-        return _describe(proxy, exposure, nearest)
-    return _describe(proxy, exposure, brentq(excess, 0.0, 1.5) * direction)
+    nearest = near_quantile[np.linalg.norm(near_quantile, axis=1).argmin()]
+    for direction in (near_quantile.mean(axis=0), nearest):
+        if excess(0.0, direction) > 0 > excess(1.5, direction):
+            return _describe(proxy, exposure, brentq(excess, 0, 1.5, (direction,)) * direction)
+    return _describe(proxy, exposure, nearest)
 
 
 def most_likely(proxy: Proxy, exposure: Exposure, loss: float, normals: Floats) -> Scenario | None:
@@ -89,7 +89,7 @@ def _describe(proxy: Proxy, exposure: Exposure, normals: Floats) -> Scenario:
     own_funds = float(proxy.own_funds.predict(point)[0])
     return Scenario(
         values=point[0],
-        percentiles=ndtr(exposure.law.scores(normals)),
+        percentiles=ndtr(exposure.law.scores(normals[None])[0]),
         own_funds=own_funds,
         loss=float(exposure.loss(own_funds)),
         distance=float(np.linalg.norm(normals)),

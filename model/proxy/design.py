@@ -5,7 +5,7 @@ from itertools import combinations, product
 from typing import Literal
 
 import numpy as np
-from scipy.special import chdtri, ndtri
+from scipy.special import ndtri
 
 from ownfunds.model.arrays import Floats
 from ownfunds.model.esg.real_world import RealWorld
@@ -34,7 +34,7 @@ class FittingSettings:
 def fitting_domain(world: RealWorld, settings: FittingSettings) -> Domain:
     if settings.design == "box":
         return Domain(world.low, world.high)
-    radius = float(np.sqrt(chdtri(len(world.names), OUTSIDE)))
+    radius = world.radius(OUTSIDE)
     return Domain(world.low, world.high, Ellipsoid(world.laws, world.correlation, radius))
 
 

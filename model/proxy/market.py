@@ -10,7 +10,7 @@ from scipy.special import ndtr
 from ownfunds.model.arrays import Floats
 from ownfunds.model.curves.curve import Curve
 from ownfunds.model.esg.conditions import Conditions
-from ownfunds.model.esg.risk_factors import RISK_FACTORS, apply_factors
+from ownfunds.model.esg.risk_factors import COMPONENTS, DEFAULT_FACTORS, apply_factors
 
 #: The longest maturity that can be priced, in years from the end of the year.
 LONGEST = 50
@@ -38,7 +38,8 @@ class Market:
     ) -> "Market":
         """A factor plays the part that `roles` gives it, or else that of its own name."""
         parts = [(roles or {}).get(name) or name for name in factors]
-        known = {part: column for column, part in enumerate(parts) if part in RISK_FACTORS}
+        possible = (*DEFAULT_FACTORS, *COMPONENTS[: len(curve.components)])
+        known = {part: column for column, part in enumerate(parts) if part in possible}
         conditions = Conditions.today(curve, LONGEST + 1, len(factors)).a_year_later()
         forward = conditions.log_discounts[:, 0].copy()
         apply_factors(conditions, tuple(known), np.eye(len(factors))[:, [*known.values()]], curve)

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ownfunds.model.arrays import Floats
+from ownfunds.model.esg.risk_factors import COMPONENTS
 from ownfunds.model.proxy.market import Market, bachelier_put, black_put
 from ownfunds.model.proxy.noise import fitted_variance, require_variation
 from ownfunds.model.proxy.polynomial import CHUNK
@@ -19,7 +20,8 @@ PUT_STRIKES, SWAPTION_STRIKES = (0.5, 0.7, 0.85, 1.0, 1.2, 1.5), (-0.02, -0.01, 
 #: The volatilities at which property puts and swaptions (normal) are priced.
 PROPERTY_VOLATILITY, RATE_VOLATILITY = 0.10, 0.007
 INDICES, SPREADS = ("equity", "property"), ("sovereign_spread", "corporate_spread")
-PRICED = ("rate_level", "rate_slope", "equity_volatility", "rate_volatility", *INDICES, *SPREADS)
+RATES = ("rate_level", "rate_slope", *COMPONENTS)
+PRICED = (*RATES, *INDICES, *SPREADS, "equity_volatility", "rate_volatility")
 
 
 @dataclass(frozen=True)

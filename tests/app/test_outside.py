@@ -157,6 +157,15 @@ def test_standard_errors_are_not_taken_for_a_target(tmp_path):
     assert found.errors["nav"].tolist() == [0.5, 0.6]
 
 
+def test_a_factor_with_our_name_in_another_unit_prices_nothing(folder, tmp_path):
+    points = pd.read_csv(folder / "fitting.csv")
+    points.assign(rate_level=1e4 * points.pop("rates")).to_csv(tmp_path / "bp.csv", index=False)
+    files = OutsideFiles(str(tmp_path / "bp.csv"), str(folder / "fitting_results.csv"))
+    data = load_outside(files, [], 1)
+    assert not data.market(1.0).has_rates
+    assert "no rate_level move in decimals" in data.notes[0]
+
+
 def test_the_fitting_files_cannot_validate_their_own_fit(folder):
     pair = str(folder / "fitting.csv"), str(folder / "fitting_results.csv")
     with pytest.raises(ownfunds.InputError, match="also fitting points"):

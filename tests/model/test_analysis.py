@@ -1,5 +1,6 @@
 """Own funds are linear in Gaussian factors, so every analysis has a closed form."""
 
+import json
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from ownfunds.model.capital.analysis import analyse
 from ownfunds.model.capital.analysis_settings import AnalysisSettings, PutSettings, SwapSettings
 from ownfunds.model.capital.exposure import Exposure
 from ownfunds.model.capital.hedges import put_result, swap_result
-from ownfunds.model.capital.joint_law import JointLaw
+from ownfunds.model.capital.tabulated_law import TabulatedLaw
 from ownfunds.model.curves.curve import Curve
 from ownfunds.model.esg.laws import Law
 from ownfunds.model.esg.real_world import RealWorld
@@ -38,7 +39,7 @@ class Formula:
 
 def analysed(function, quantile, **settings):
     proxy = Proxy(NAMES, {"nav": Formula(function)}, Domain(-3 * SIGMA, 3 * SIGMA))
-    exposure = Exposure(JointLaw.of(WORLD), MARKET, 100.0, quantile, 100 - P * quantile + 1.5)
+    exposure = Exposure(TabulatedLaw.of(WORLD), MARKET, 100.0, quantile, 100 - P * quantile + 1.5)
     return analyse(proxy, exposure, AnalysisSettings(**settings))
 
 
@@ -80,7 +81,7 @@ def test_with_losses_on_both_sides_the_nearer_one_is_found():
 
     found = analysed(straddle, 71.65, losses=(100 - P * 79.6,))
     assert found.reverse_stresses[0].scenario.values[0] == pytest.approx(-0.02, rel=1e-3)
-    assert found.biting.own_funds == pytest.approx(71.65, abs=0.8)
+    assert found.biting.own_funds == pytest.approx(71.65)
 
 
 def test_a_surface_holds_the_other_factors_at_their_medians(linear):
@@ -119,7 +120,15 @@ def test_both_hedges_are_fairly_priced():
     assert put_result(MARKET, points, PutSettings())[1].mean() == pytest.approx(0, abs=1e-5)
 
 
+def test_a_stored_law_keeps_a_student_copula(linear):
+    world, normals = replace(WORLD, copula_degrees=4.0), np.array([[-2.0, -1.5, 1.0]])
+    stored = replace(linear.exposure, law=TabulatedLaw.of(world)).to_dict()
+    law = Exposure.from_dict(json.loads(json.dumps(stored))).law
+    assert law.from_normals(normals) == pytest.approx(world.from_normals(normals))
+    assert law.from_normals(normals) != pytest.approx(WORLD.from_normals(normals), rel=0.01)
+
+
 def test_a_law_is_recovered_from_its_draws():
     world = replace(WORLD, laws=(Law("lognormal", 0.05, 0.3), *WORLD.laws[1:]))
-    law, normals = JointLaw.fitted_to(world.draw(2**15, Stream(1, "a"))), np.eye(3) * -2
+    law, normals = TabulatedLaw.fitted_to(world.draw(2**15, Stream(1, "a"))), np.eye(3) * -2
     assert law.from_normals(normals) == pytest.approx(world.from_normals(normals), abs=2e-3)

@@ -1,4 +1,4 @@
-"""The real-world law in the form that is stored with a proxy: tables and a Gaussian copula."""
+"""The real-world law in the form that is stored with a proxy: tabulated margins, and a copula."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,7 @@ from scipy.special import ndtr, ndtri
 from scipy.stats import rankdata
 
 from ownfunds.model.arrays import Floats
+from ownfunds.model.esg.laws import Law
 from ownfunds.model.esg.real_world import RealWorld
 
 #: The standard normal scores at which each margin is tabulated.
@@ -14,19 +15,20 @@ SCORES = np.linspace(-7, 7, 281)
 
 
 @dataclass(frozen=True)
-class JointLaw:
+class TabulatedLaw:
     #: Each factor's value at `SCORES`: (factors, scores).
     margins: Floats
     correlation: Floats
+    #: Of a Student copula. None for the Gaussian.
+    copula_degrees: float | None = None
 
     @classmethod
-    def of(cls, world: RealWorld) -> "JointLaw":
-        return cls(
-            world.from_scores(np.outer(SCORES, np.ones(len(world.names)))).T, world.correlation
-        )
+    def of(cls, world: RealWorld) -> "TabulatedLaw":
+        margins = world.from_scores(np.outer(SCORES, np.ones(len(world.names)))).T
+        return cls(margins, world.correlation, world.copula_degrees)
 
     @classmethod
-    def fitted_to(cls, draws: Floats) -> "JointLaw":
+    def fitted_to(cls, draws: Floats) -> "TabulatedLaw":
         """The draws' own margins, and the correlations of their normal scores."""
         scores = ndtri((rankdata(draws, axis=0) - 0.5) / len(draws))
         scores -= scores.mean(axis=0)
@@ -45,7 +47,12 @@ class JointLaw:
 
     def scores(self, normals: Floats) -> Floats:
         """Each factor's own score, from independent standard normals (points, factors)."""
-        return normals @ np.linalg.cholesky(self.correlation).T
+        size, ends = len(self.margins), self.margins[:, [0, -1]].T
+        standard = (Law("normal", 0.0, 1.0),) * size
+        copula = RealWorld(
+            ("",) * size, standard, self.correlation, ends[0], ends[1], self.copula_degrees
+        )
+        return copula.from_normals(normals)
 
     def from_normals(self, normals: Floats) -> Floats:
         return self.from_scores(self.scores(normals))
