@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Protocol, Self
 import numpy as np
 
 from ownfunds.model.arrays import Floats
+from ownfunds.model.cashflow.registered import Recurrent
 from ownfunds.model.proxy.domain import Domain
 from ownfunds.model.proxy.neural import Network
 from ownfunds.model.proxy.polynomial import Polynomial
@@ -75,6 +76,7 @@ KINDS: dict[str, type[Function]] = {
     Portfolio.kind: Portfolio,
     Network.kind: Network,
     Blend.kind: Blend,
+    Recurrent.kind: Recurrent,
 }
 
 

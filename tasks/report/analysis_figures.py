@@ -1,7 +1,7 @@
 """Figures of the analyses: the capital by factor, and surfaces."""
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 
 from ownfunds.model.capital.analysis import Analysis
 from ownfunds.tasks.report.page import BLUE, INK, ORANGE, Unit, embed, label, panels
@@ -44,7 +44,7 @@ def _surfaces(analysis: Analysis, unit: Unit, percent: bool) -> str:
         for side in (axis.xaxis, axis.yaxis):
             side.set_major_locator(MaxNLocator(5))
             if percent:
-                side.set_major_formatter(PercentFormatter(1.0))
+                side.set_major_formatter(lambda share, _: f"{100 * share:zg}%")
         label(axis, f"Own funds, {unit.name}", *surface.factors)
     for axis in axes[count:]:
         axis.set_visible(False)
