@@ -42,22 +42,22 @@ def find_separator(text: str) -> str:
 
 def split(text: str, separator: str, label: str) -> "tuple[pd.DataFrame, pd.Series[int] | None]":
     """The trimmed cells, and each row's number of cells if they may differ."""
-    check_size(label, text.count("\n"), 1)
     columns, widths = _split_plain(text, separator, label), None
     if columns is None:
         columns, widths = _split_any(text, separator, label)
     index = pd.RangeIndex(1, len(columns[0]) + 1 if columns else 1)
-    cells = {at: pd.array(pc.utf8_trim_whitespace(x), dtype="str") for at, x in enumerate(columns)}
+    if widths or not text.isascii() or any(space in text for space in {" ", "\t"} - {separator}):
+        columns = [pc.utf8_trim_whitespace(column) for column in columns]
+    cells = {at: pd.array(column, dtype="str") for at, column in enumerate(columns)}
     frame = pd.DataFrame(cells, index=index, copy=False)
     return frame, None if widths is None else pd.Series(widths, index)
 
 
 def _split_plain(text: str, separator: str, label: str) -> list[pa.ChunkedArray] | None:
-    """The quick way, for text without quotes whose rows are all as long as the first."""
-    if '"' in text:
-        return None
+    """The quick way, if every row is as long as the first and no quotes hide a separator."""
+    rows = text.count("\n")
     width = re.split(r"[\r\n]", text[:_SAMPLE_CHARACTERS], maxsplit=1)[0].count(separator) + 1
-    check_size(label, text.count("\n"), width)
+    check_size(label, rows, width)
     names = [str(at) for at in range(width)]
     try:
         table = arrow_csv.read_csv(
@@ -70,7 +70,20 @@ def _split_plain(text: str, separator: str, label: str) -> list[pa.ChunkedArray]
         )
     except pa.ArrowInvalid:
         return None
-    return list(table.columns)
+    if '"' not in text:
+        return list(table.columns)
+    columns = [[_unquoted(chunk) for chunk in column.chunks] for column in table.columns]
+    if any(chunk is None for chunks in columns for chunk in chunks):
+        return None
+    return [pa.chunked_array(chunks) for chunks in columns]
+
+
+def _unquoted(cells: pa.Array) -> pa.Array | None:
+    """None unless each quotation mark opens or closes a cell."""
+    if b'"' not in (cells.buffers()[2] or pa.py_buffer(b"")).to_pybytes():
+        return cells
+    whole = pc.all(pc.match_substring_regex(cells, r'^([^"]*|"[^"]*")$')).as_py()
+    return pc.utf8_trim(cells, '"') if whole else None
 
 
 def _split_any(text: str, separator: str, label: str) -> tuple[list[pa.ChunkedArray], list[int]]:

@@ -149,4 +149,5 @@ def _missing(sheet: Sheet, column: Column, names: list[str], free: list[str]) ->
     instead = f" ({' or '.join(column.alternatives)} would do instead)" * bool(column.alternative)
     hint = f'If it is "{close[0]}", rename it' if close else f"{listed} Add or rename a column"
     mapped = f'columns.{column.name} = "{close[0] if close else "its header"}"'
+    mapped += "" if close else f" (or constants.{column.name} = its value on every row)"
     return f"this column is missing{instead}. {hint}{sheet.or_set(mapped)}"

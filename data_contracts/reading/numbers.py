@@ -84,7 +84,7 @@ def _survey_plain(text: pa.ChunkedArray) -> Numbers | None:
     except pa.ArrowInvalid:
         return None
     none = np.zeros(len(values), dtype=bool)
-    if not pc.any(pc.match_substring(text, ".")).as_py():
+    if not any(pc.any(pc.match_substring(chunk, ".")).as_py() for chunk in text.chunks):
         return Numbers({".": values, ",": values}, none)
     if pc.all(pc.match_substring_regex(text[:1000], _COULD_BE_THOUSANDS)).as_py():
         return None
