@@ -2,6 +2,8 @@
 
 import io
 import re
+import subprocess
+import sys
 import zipfile
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -30,6 +32,8 @@ def workbook_sheets(
     content: bytes, source: Source, form: dict[str, str], only: Collection[str] | None
 ) -> Iterator[Sheet]:
     with _refusing_damage(source.label):
+        if not content.startswith(ZIP_MARK):
+            _try_apart(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     names = [name for name in book.sheet_names if only is None or name in only]
     if source.sheet:
@@ -45,6 +49,17 @@ def workbook_sheets(
             rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
             _restore_errors(xml, rows)
         yield Sheet(label, name, grid(rows), source, form | {"format": "workbook"})
+
+
+def _try_apart(content: bytes) -> None:
+    """A damaged xls file can make the reader abort its whole process, so another tries it first."""
+    trial = (
+        "import io, sys, python_calamine\n"
+        "python_calamine.load_workbook(io.BytesIO(sys.stdin.buffer.read()))"
+    )
+    done = subprocess.run([sys.executable, "-P", "-c", trial], input=content, capture_output=True)
+    if done.returncode:
+        raise ValueError("it is damaged or locked")
 
 
 @contextmanager
