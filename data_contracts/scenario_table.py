@@ -114,7 +114,7 @@ def to_source(file: ScenarioFile, fund: Fund) -> ImportedScenarios:
     )
     paths, years = source.available_paths, fund.rules.years
     blocks = generate(source, curve, years, max(BOND_TERMS), paths, Stream(0, "scenarios"))
-    tests = check_martingales(blocks, curve)
+    tests = check_martingales(blocks, curve, imported=True)
     table.checks.append(Check(table.label, "Martingale tests", paths, int(not tests.passed)))
     if not tests.passed:
         table.warnings.append(table.fault(tests.failure))

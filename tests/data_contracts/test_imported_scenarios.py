@@ -6,11 +6,10 @@ import pandas as pd
 import pytest
 
 import ownfunds
-from ownfunds.api.common import open_study, read_inputs
+from ownfunds.api.common import build_engine, open_study, read_inputs
 from ownfunds.data_contracts.inputs import InputSettings
 from ownfunds.data_contracts.scenario_table import read_scenarios, to_source
 from ownfunds.model.alm.balance_sheet import value_today
-from ownfunds.model.esg.economy import Economy, EsgSettings
 from ownfunds.model.esg.martingale import check_martingales, generate
 from ownfunds.model.streams import Stream
 
@@ -56,7 +55,10 @@ def assert_same(source, other):
 
 
 def test_our_export_values_as_the_generator_does_on_those_paths(inputs):
-    generator, stream = Economy.from_settings(EsgSettings()), Stream(1, "scenarios")
+    generator, stream = (
+        build_engine(open_study(None, {"fund.years": YEARS})).source,
+        Stream(1, "scenarios"),
+    )
     theirs = value_today(inputs.fund, inputs.scenarios, PATHS, stream, None)
     ours = value_today(inputs.fund, generator, PATHS, stream, None)
     assert (theirs.nav, theirs.nav_se) == pytest.approx((ours.nav, ours.nav_se), rel=1e-12)
@@ -167,6 +169,7 @@ def test_another_models_fund_values_on_its_own_scenarios(shared, tmp_path):
         f'name = "other"\nvaluation_date = 2017-12-31\n[inputs]\n{inputs}'
         '[tables.model_points]\ncolumns.loading = "chgt_gestion"\nconstants.profit_share = 0.85\n'
     )
+    assert answer("scenarios", tmp_path, "--paths", 100)["passed"]
     result = ownfunds.value(tmp_path)
     assert (result["paths"], result["model_points"]) == (100, 16)
     assert result["assets"] == pytest.approx(5 * 95 + 102_000 + 100_000 + 150)
