@@ -97,7 +97,7 @@ def test_one_file_per_series_of_returns_and_rates(imported, table, inputs, tmp_p
         returns = indexed[name].groupby("SimID").pct_change().dropna().rename(header)
         returns.to_csv(tmp_path / f"{header}.csv", sep=";", decimal=",")
     indexed["deflator"].drop(0, level=1).rename("CoefActu").to_csv(tmp_path / "d.csv")
-    prices = indexed.filter(like="zc_").rename(columns=lambda name: int(name[3:]))
+    prices = indexed.filter(regex="^zc_").rename(columns=lambda name: int(name[3:]))
     rates = (prices ** (-1 / prices.columns) - 1).rename_axis(columns="Maturite").stack()
     rates.rename("ZeroCoupon").to_csv(tmp_path / "ctz.csv.gz")
     assert_same(imported(tmp_path).scenarios, inputs.scenarios)
