@@ -128,6 +128,9 @@ def sampling(repeats=64, paths=4096):
         report(f"{kind}: CPU seconds", f"{time.process_time() - started:.1f}")
         report(f"{kind}: own funds, millions", f"{values.mean():.2f}")
         report(f"{kind}: their spread", f"{values.std(ddof=1):.3f}", f"stated {stated:.3f}")
+        raw = value(engine.fund, source, points, paths, Stream(1, "sampling"))
+        spread, stated = raw.mean["nav"].std(ddof=1), np.sqrt(np.mean(raw.error["nav"] ** 2))
+        report(f"{kind}: the same, no control", f"{spread / 1e6:.3f}", f"stated {stated / 1e6:.3f}")
 
 
 def aggregation(seeds=10):

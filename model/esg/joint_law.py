@@ -1,15 +1,18 @@
 """The joint real-world law of the risk factors over one year."""
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from scipy.special import betaincinv, chdtrc, chdtri, ndtri, stdtr
+from scipy.special import betaincinv, chdtr, chdtrc, chdtri, ndtri, stdtr
 
 from ownfunds.model.arrays import Floats
 from ownfunds.model.esg.history import Observed
 from ownfunds.model.esg.laws import Law
 from ownfunds.model.streams import Stream
+
+_GRID = np.linspace(0, 20, 2001)
 
 
 @dataclass(frozen=True)
@@ -72,8 +75,20 @@ class RealWorld:
         if degrees is None:
             return mixed
         # A Student vector is a normal one with another law of its length, so no more draws are due.
-        square = np.maximum((normals**2).sum(axis=1, keepdims=True), 1e-300)
-        share = betaincinv(degrees / 2, size / 2, np.maximum(chdtrc(size, square), 1e-100))
-        student = mixed * np.sqrt(degrees * (1 / share - 1) / square)
-        scores: Floats = np.copysign(ndtri(stdtr(degrees, -np.abs(student))), student)
+        stretch, score = _student_tables(degrees, size)
+        length = np.linalg.norm(normals, axis=1, keepdims=True)
+        student = np.arcsinh(mixed * np.exp(np.interp(length, _GRID, stretch)))
+        scores: Floats = np.copysign(np.interp(np.abs(student), _GRID, score), student)
         return scores
+
+
+@lru_cache(maxsize=8)
+def _student_tables(degrees: float, size: int) -> tuple[Floats, Floats]:
+    """On `_GRID`: by a normal vector's length, the log of what stretches it to a Student one's; and
+    by the inverse sinh of a Student value, its normal score. SciPy is too slow for millions.
+    """
+    square = np.maximum(_GRID, _GRID[1]) ** 2
+    below, above = chdtr(size, square), chdtrc(size, square)
+    ratio = betaincinv(size / 2, degrees / 2, below) / betaincinv(degrees / 2, size / 2, above)
+    tail = np.maximum(stdtr(degrees, -np.sinh(_GRID)), 1e-300)
+    return np.log(degrees * ratio / square) / 2, -ndtri(tail)
