@@ -4,8 +4,11 @@ import html
 import re
 from collections.abc import Iterable, Sequence
 from typing import Any
+from uuid import UUID
 
+from prefect import get_client
 from prefect.artifacts import create_link_artifact, create_markdown_artifact
+from prefect.runtime import flow_run
 
 from ownfunds.data_contracts.faults import Check, Fault
 from ownfunds.tasks.registry.submission import Submission
@@ -28,6 +31,8 @@ _ERRORS = ("points", "bias", "rmse", "noise", "net_rmse", "max_error")
 def show_version(submission: Submission, version: dict[str, Any], link: str) -> None:
     """A section is left out when the flow has nothing to put in it."""
     summary, name = plain(submission.summary), f"{version['name']}/{version['version']}"
+    with get_client(sync_client=True) as client:  # so that the list of runs shows each outcome
+        client.set_flow_run_name(UUID(flow_run.id), f"{name}: {version['status']}")
     create_link_artifact(link, f"{name} in MLflow", LINK_KEY, "The MLflow run")
     sections = {
         "Capital summary": _capital(summary, name, version),
@@ -116,4 +121,4 @@ def _cell(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
     text = "" if value is None else " ".join(str(value).split())
-    return re.sub(r"([\\`*_\[\]<>|])", r"\\\1", text)
+    return re.sub(r"([\\`*_\[\]<>|#!~&])", r"\\\1", text)

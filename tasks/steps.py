@@ -72,7 +72,7 @@ def _as_task(title: str, work: Callable[[], tuple[R, bool]], upstream: list[Any]
     def body() -> Any:
         result, found = work()
         results.append(result)
-        return Completed(name="Cached") if found else None
+        return Completed(name="Cached" if found else "Completed", message=title)
 
     body.__qualname__ = title  # Prefect tells tasks apart by this
     progress.info("%s", title, extra={"stage": "started"})

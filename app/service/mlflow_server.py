@@ -15,6 +15,7 @@ def start(workspace: Workspace, host: str, port: int) -> AbstractContextManager[
     environment = {
         "OWNFUNDS_HOME": str(workspace.root),
         "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
+        "MLFLOW_ENABLE_AI_GATEWAY": "false",
     }
     if not is_loopback(host):  # MLflow's own check knows no public name; `guarded` asks a password
         environment["MLFLOW_SERVER_DISABLE_SECURITY_MIDDLEWARE"] = "true"
@@ -33,6 +34,10 @@ def serve(host: str, port: int) -> None:
         database.prepare(workspace)
 
     import uvicorn
+    from mlflow.server.assistant.api import assistant_router
+
+    # It would hand what a page shows to a language model, and run commands for it.
+    assistant_router.routes.clear()
     from mlflow.server.fastapi_app import app
 
     guard = guarded(app, host, os.environ.get(PASSWORD))

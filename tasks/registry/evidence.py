@@ -21,6 +21,7 @@ FORMAT = 1
 MANIFEST, MODEL = "manifest.json", "model"
 # ownfunds itself is left out: it is not on a package index, where the name could be anyone's.
 _REQUIREMENTS = ("mlflow", "numpy", "pandas", "scipy")
+_SCRIPT = Path(__file__).with_name("pyfunc_model.py")
 
 
 def write_evidence(
@@ -92,7 +93,7 @@ def _copy_input(submission: Submission, key: str, folder: Path) -> dict[str, Any
 
 def _save_model(proxy: Proxy, folder: Path) -> None:
     import mlflow.pyfunc
-    from mlflow.models import ModelSignature
+    from mlflow.models import Model, ModelSignature
     from mlflow.types import ColSpec, Schema
 
     draft = folder.with_name(PROXY_FILE)
@@ -106,10 +107,15 @@ def _save_model(proxy: Proxy, folder: Path) -> None:
         warnings.filterwarnings("ignore", ".*input example")
         mlflow.pyfunc.save_model(
             str(folder),
-            python_model=str(Path(__file__).with_name("pyfunc_model.py")),
+            python_model=str(_SCRIPT),
             artifacts={"proxy": str(draft)},
             signature=ModelSignature(Schema([*inputs]), Schema([*outputs])),
             pip_requirements=[f"{name}=={installed(name)}" for name in _REQUIREMENTS],
         )
     draft.unlink()
+    # MLflow notes where these two files were on this machine, and only needs their names.
+    model = Model.load(folder)  # type: ignore[no-untyped-call]
+    flavour = model.flavors["python_function"]
+    flavour["model_code_path"], flavour["artifacts"]["proxy"]["uri"] = _SCRIPT.name, PROXY_FILE
+    model.save(folder / "MLmodel")
     shutil.rmtree(folder / "__pycache__", ignore_errors=True)

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 FLOW_RUN_TAG, NOTE_TAG = "prefect.flow_run_id", "mlflow.note.content"
 LONGEST_PARAMETER = 6000
+# Without it, the interface shows the pages for language models.
+_EXPERIMENT_TAGS = {"mlflow.experimentKind": "custom_model_development"}
 
 
 def log_run(
@@ -73,7 +75,8 @@ def _experiment(client: "MlflowClient", name: str, workspace: Workspace) -> str:
     found = client.get_experiment_by_name(name)
     if found is None:
         served = tracking_uri(workspace).startswith("http")
-        return client.create_experiment(name, None if served else artifact_root(workspace))
+        location = None if served else artifact_root(workspace)
+        return client.create_experiment(name, location, _EXPERIMENT_TAGS)
     if found.lifecycle_stage == "deleted":
         client.restore_experiment(found.experiment_id)
     return str(found.experiment_id)

@@ -21,8 +21,8 @@ class Submission:
     name: str
     proxy: Proxy
     passed: bool
-    #: The resolved study or options, and the command's JSON. Both may nest. The study's
-    #: `registry` section is obeyed if it is among the settings.
+    #: The resolved study or options, and the command's JSON. Both may nest. A study's keys stay at
+    #: the top level, where `registry` is obeyed and from where `verify` reads the study back.
     settings: dict[str, Any]
     summary: dict[str, Any]
     #: By input key, `path` or `path#sheet`; and the SHA-256 of that file.

@@ -60,8 +60,13 @@ def test_mlflow_records_no_command_line_and_links_back(workspace, runs):
         data = client.get_run(runs.good["proxy"]["run_id"]).data
     assert data.tags["mlflow.source.name"] == "ownfunds recalibrate"
     assert f"/flow-run/{data.tags['prefect.flow_run_id']})" in data.tags["mlflow.note.content"]
-    recorded = str(data) + (folder(workspace, runs.good) / "manifest.json").read_text()
-    assert not [text for text in ("--set", "__main__", str(EXAMPLE)) if text in recorded]
+    files = ("manifest.json", "settings.json", "model/MLmodel")
+    recorded = str([data, *((folder(workspace, runs.good) / file).read_text() for file in files)])
+    assert not [
+        text
+        for text in ("--set", "__main__", str(EXAMPLE.parent), "/registry/")
+        if text in recorded
+    ]
 
 
 def test_compare_and_the_champion_on_the_same_points(proxies, workspace, runs):

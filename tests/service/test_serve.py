@@ -90,7 +90,7 @@ def test_a_scheduled_run_fires_and_registers_a_version(service):
 
 def test_earlier_runs_show_and_link_to_the_ports_of_today(service, runs):
     assert len(ended_runs(service, deployment_id={"is_null_": True})) == 2
-    assert "<html" in service.prefect.get("/v2/runs").text
+    assert "<html" in service.prefect.get("/v2/runs", headers={"Accept": "text/html"}).text
     links = ask(service, "artifacts/filter", artifacts={"key": {"any_": ["mlflow-run"]}})
     (link,) = [link for link in links if runs.good["proxy"]["run_id"] in link["data"]]
     assert service.urls[1] in link["data"]
@@ -103,6 +103,10 @@ def test_both_servers_want_the_password_and_turn_other_sites_away(service):
         assert client.get(path).status_code == 200
         assert client.get(path, auth=("actuary", "wrong")).status_code == 401
         assert client.get(path, headers={"Origin": "http://127.0.0.1:1"}).status_code == 403
+
+
+def test_mlflows_assistant_is_off(service):
+    assert service.mlflow.get("/ajax-api/3.0/mlflow/assistant/config").status_code == 404
 
 
 def test_a_triggered_run_rereads_its_inputs_and_its_failure_sets_off_an_automation(service):

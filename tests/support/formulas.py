@@ -12,6 +12,10 @@ FUNCTIONS = {
     "AND": lambda *tests: all(tests[0] if isinstance(tests[0], list) else tests),
     "IF": lambda test, yes, no: yes if test else no,
     "LN": lambda x: math.log(x) if x > 0 else math.nan,
+    "NORMSDIST": lambda x: math.erfc(-x / math.sqrt(2)) / 2,
+    "PI": lambda: math.pi,
+    **{name.upper(): getattr(math, name) for name in ("exp", "sqrt", "tanh")},
+    **{function.__name__.upper(): function for function in (sum, min, max)},
     "FALSE": False,
 }
 REFERENCE = re.compile(r"(?:(\w+)!)?\b([A-Z]{1,3}\$?\d+)(?::([A-Z]{1,3}\$?\d+))?")
