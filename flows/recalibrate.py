@@ -16,7 +16,7 @@ from ownfunds.tasks.summaries import plain
 from ownfunds.tasks.workspace import Workspace
 
 
-@job("recalibrate", steps=12)
+@job("recalibrate", steps=14)
 def recalibrate(
     study: str,
     overrides: dict[str, Any] | None = None,

@@ -19,6 +19,7 @@ _DEFAULTS = {
     "MLFLOW_UV_AUTO_DETECT": "false",
     # By default it tries a server that is down for four minutes.
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "3",
+    "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
 }
 
 

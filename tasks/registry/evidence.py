@@ -114,7 +114,7 @@ def _save_model(proxy: Proxy, folder: Path) -> None:
         )
     draft.unlink()
     # MLflow notes where these two files were on this machine, and only needs their names.
-    model = Model.load(folder)  # type: ignore[no-untyped-call]
+    model = Model.load(folder)
     flavour = model.flavors["python_function"]
     flavour["model_code_path"], flavour["artifacts"]["proxy"]["uri"] = _SCRIPT.name, PROXY_FILE
     model.save(folder / "MLmodel")

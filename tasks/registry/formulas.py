@@ -1,4 +1,4 @@
-"""Each kind of proxy as spreadsheet formulas. A writer fills columns and returns the value's cell."""
+"""Each kind of proxy as spreadsheet formulas. A writer returns the cell of the value."""
 
 from collections.abc import Callable
 from typing import Any, TypeAlias

@@ -3,20 +3,27 @@
 import getpass
 import hashlib
 import json
+import os
 import shutil
+import signal
+import subprocess
+import sys
 from pathlib import Path
 
+import httpx
 import numpy as np
 import pandas as pd
 import pytest
 
 import ownfunds
 from ownfunds.api.common import EXAMPLE
+from ownfunds.service.children import answers, free_port
 from ownfunds.tasks.registry.client import connect
 from ownfunds.tasks.workspace import Workspace
 
 from support.commands import answer, invoke, launch
 from support.formulas import calculate
+from support.runs import eventually
 
 
 @pytest.fixture
@@ -180,6 +187,26 @@ def test_a_moved_and_pruned_workspace_still_serves_its_versions(workspace, runs,
         served = mlflow.pyfunc.load_model("models:/example@champion").predict(points)
     pd.testing.assert_frame_equal(served, before)
     assert answer("proxies", "show", "example", "--workspace", moved)["passed"]
+
+
+def test_mlflow_models_serve_gives_the_values_of_predict(runs):
+    points, port = ownfunds.design(kind="fitting", count=5).drop(columns="scenario"), free_port()
+    line = [sys.executable, "-m", "mlflow", "models", "serve", "-m", "models:/example@champion"]
+    line += ["--env-manager", "local", "--host", "127.0.0.1", "--port", str(port)]
+    environment = os.environ | {
+        "MLFLOW_TRACKING_URI": f"sqlite:///{runs.workspace / 'mlflow.db'}",
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+    }
+    url, body = f"http://127.0.0.1:{port}", {"dataframe_records": points.to_dict("records")}
+    with subprocess.Popen(line, env=environment, start_new_session=True) as server:
+        try:
+            eventually(lambda: server.poll() is not None or answers(f"{url}/ping"))
+            reply = httpx.post(f"{url}/invocations", json=body, trust_env=False, timeout=60)
+        finally:
+            os.killpg(server.pid, signal.SIGKILL)
+    expected = ownfunds.predict(points, "example", workspace=runs.workspace)
+    served = pd.DataFrame(reply.json()["predictions"])
+    pd.testing.assert_frame_equal(served, expected.drop(columns="scenario"), check_exact=True)
 
 
 def test_looking_creates_no_workspace(tmp_path):

@@ -52,8 +52,8 @@ def hashes(package):
 
 def test_an_edit_invalidates_just_the_steps_that_use_it(code):
     edits = [
-        ("model/proxy/polynomial.py", "range(25)", "range(26)", {"fit"}),
-        ("model/compiled.py", "700.0), 700.0)", "700.0), 699.0)", {"projection"}),
+        ("model/proxy/polynomial.py", "CHUNK = ", "CHUNK = 2 * ", {"fit"}),
+        ("model/alm/kernel.py", "def advance(", "def  advance(", {"projection"}),
         ("data_contracts/suites/bonds.json", "{", "{ ", {"inputs"}),
         ("tasks/report/templates/page.css", "{", "{ ", {"report"}),
         ("tasks/registry/decisions.py", "2000", "2001", set()),
