@@ -74,19 +74,15 @@ def aggregate(
         study, count=count, paths=paths, method=method, out=out, **shared
     )
     scale = result["checks"]["central"]["best_estimate"]["full"]
-    rows = [
-        (
-            check.replace("_", " ").capitalize(),
-            "Own funds" if name == "nav" else "Best estimate",
-            *(money(found[key], scale) for key in ("full", "full_se", "reduced")),
-            _share(found["error"]),
-        )
-        for check, by_name in result["checks"].items()
-        for name, found in by_name.items()
-    ]
-    header = ("", "", f"{result['paths']:,} paths", "+/-", f"{count:,} paths", "Error")
+    rows: list[tuple[str, ...]] = []
+    for check, by_name in result["checks"].items():
+        rows.append((check.replace("_", " ").capitalize(),))
+        for name, label in (("best_estimate", " Best estimate"), ("nav", " Own funds")):
+            amounts = (money(by_name[name][key], scale) for key in ("full", "full_se", "reduced"))
+            rows.append((label, *amounts, _share(by_name[name]["error"])))
+    header = ("", f"{result['paths']:,} paths", "+/-", f"{count:,} paths", "Error")
     written = [f"Wrote them to {out}. Average results by its `weight` column."] if out else []
-    return Outcome(result, [table(rows, header, left=2), *written])
+    return Outcome(result, [table(rows, header), *written])
 
 
 def calibration_risk(

@@ -7,7 +7,7 @@ import numpy as np
 from ownfunds.model.arrays import Floats
 from ownfunds.model.curves.curve import Curve
 from ownfunds.model.esg.economy import Economy, by_year
-from ownfunds.model.esg.exposures import deflator_exposures
+from ownfunds.model.esg.exposures import deflator_covariance
 from ownfunds.model.esg.quotes import TermQuotes
 from ownfunds.model.esg.scenarios import Scenarios
 
@@ -76,6 +76,6 @@ def _convexity(economy: Economy, curve: Curve, years: int) -> Floats:
     law, dates = economy.inflation, np.arange(years)
     lasting = law.volatility * np.cumsum(law.persistence ** dates.astype(float))
     on_surprise = np.tril(lasting[np.abs(np.subtract.outer(dates, dates))])
-    on_rates = economy.mixing[3, 0] * deflator_exposures(economy.rates, curve, years).on_first
-    convexity: Floats = (on_surprise * (on_surprise / 2 + on_rates)).sum(axis=1)
+    with_rates = deflator_covariance(economy.rates, curve, economy.mixing[3, 0] * on_surprise)
+    convexity: Floats = (on_surprise**2).sum(axis=1) / 2 + with_rates
     return convexity
