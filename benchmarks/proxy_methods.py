@@ -99,16 +99,24 @@ def four_factors(count=32_768, paths=32):
 
 
 def poor_proxy():
+    """A full quadratic: on the default design, and on a box that dwells on impossible corners."""
     study, engine = open_fund("example", seed=1)
-    fitting, truth = fitting_set("example", study, engine), reference_of("example")["quantile"]
+    truth = reference_of("example")["quantile"]
+    box = replace(study.fitting, design="box", points=8192, paths=4)
     quadratic = LeastSquares(selection="full", max_degree=2, variance_weights=False)
-    proxy = lsmc.calibrate(replace(fitting, values={"nav": fitting.values["nav"]}), quadratic)
-    validation, capital = kept("poor-proxy", lambda: judge(study, engine, proxy))
-    before, after = (x.quantile / truth - 1 for x in (capital.distribution, capital.correction))
-    report("Quadratic proxy: error on the quantile, then corrected", f"{before:+.2%}, {after:+.2%}")
-    report("  times smaller", f"{abs(before / after):.1f}", "at least 6")
-    gates = ", ".join(f"{gate.value:.1%}" for gate in validation.gates)
-    report(f"  its gates ({gates})", "passed" if validation.passed else "failed", "failed")
+    for name, fitting in {
+        "ellipsoid": fitting_set("example", study, engine),
+        "box": lsmc.project_fitting_set(engine, box, 1.0),
+    }.items():
+        proxy = lsmc.calibrate(replace(fitting, values={"nav": fitting.values["nav"]}), quadratic)
+        validation, capital = kept(f"poor-{name}", lambda p=proxy: judge(study, engine, p))
+        before, after = (x.quantile / truth - 1 for x in (capital.distribution, capital.correction))
+        error = capital.correction.quantile_se / truth
+        report(f"Quadratic on the {name}: error on the quantile", f"{before:+.2%}")
+        report("  corrected", f"{after:+.2%} ± {error:.2%}")
+        report("  times smaller", f"{abs(before / after):.1f}", "at least 6")
+        gates = ", ".join(f"{gate.value:.1%}" for gate in validation.gates)
+        report(f"  its gates ({gates})", "passed" if validation.passed else "failed", "failed")
 
 
 def selection(points=25_000, candidates=1000, terms=100):

@@ -25,7 +25,7 @@ from ownfunds.model.capital.nested import (
     read_capital,
     search_worst,
 )
-from ownfunds.model.capital.rankings import Ranking
+from ownfunds.model.capital.rankings import PILOT_PATHS, Ranking
 from ownfunds.model.engine import Engine, scaled_paths
 from ownfunds.model.parallel import available_cores, using_threads
 from ownfunds.model.proxy.proxy import Function
@@ -93,6 +93,7 @@ def nested(
     result = {
         **{name: getattr(capital, name) for name in shown},
         "valuations": len(rows) + spent,
+        "ranking_paths": _ranking_paths(settings, accelerate, proxy, outer),
         "resumed": checkpoint.resumed,
         "outer": outer,
         "inner": inner,
@@ -135,6 +136,13 @@ def _ranker(reference: str | None, study: Study, engine: Engine, home: Workspace
         theirs, ours = ", ".join(proxy.factors), ", ".join(engine.real_world.names)
         raise refuse(reference, f"its factors are {theirs}, and the study's are {ours}.")
     return proxy.own_funds
+
+
+def _ranking_paths(study: Study, accelerate: str | None, proxy: str | None, outer: int) -> int:
+    """The paths that the ranking took, beside the valuations."""
+    if accelerate == "proxy" and proxy is None:
+        return study.fitting.points * scaled_paths(study.fitting.paths, study.budget)
+    return outer * (1 + PILOT_PATHS) if accelerate == "forward" else 0
 
 
 def _warnings(capital: NestedCapital, outer: int, accelerate: str | None) -> list[str]:

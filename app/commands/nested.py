@@ -55,6 +55,10 @@ def nested(
     display = [
         table(rows),
         f"{result['valuations']:,} valuations of {inner:,} paths{earlier}.",
+        *(
+            ["The ranking took {ranking_paths:,} more paths.".format_map(result)]
+            * bool(result["ranking_paths"])
+        ),
         *(f"Warning: {warning}" for warning in result["warnings"]),
     ]
     return Outcome(result, display)

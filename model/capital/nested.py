@@ -18,7 +18,7 @@ Search: TypeAlias = Literal["iterative", "annealing"]
 
 #: By ranking, as multiples of the quantile's rank: a plain search's batch, and annealing's jump.
 BATCHES = {"norm": 12, "sensitivity": 4}
-JUMPS = {"norm": 4.0, "sensitivity": 0.8, "forward": 0.25, "proxy": 0.1}
+JUMPS = {"norm": 12.0, "sensitivity": 2.0, "forward": 0.25, "proxy": 0.1}
 
 
 @dataclass(frozen=True)
@@ -59,11 +59,10 @@ def rank_scenarios(
         return rankings.by_norm(normals), 0
     if ranking == "sensitivity":
         return rankings.by_sensitivity(engine, normals, paths)
-    points = engine.real_world.from_normals(normals)
     if ranking == "forward":
-        return rankings.by_forward(engine, points), 0
+        return rankings.by_forward(engine, normals), 0
     assert proxy is not None
-    return proxy.predict(points), 0
+    return proxy.predict(engine.real_world.from_normals(normals)), 0
 
 
 def search_worst(

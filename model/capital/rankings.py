@@ -9,8 +9,11 @@ from ownfunds.model.arrays import Floats
 from ownfunds.model.engine import Engine
 from ownfunds.model.esg.economy import Economy
 from ownfunds.model.proxy.design import STRESS
+from ownfunds.model.proxy.polynomial import LeastSquares
 
 Ranking: TypeAlias = Literal["norm", "sensitivity", "forward", "proxy"]
+
+PILOT_PATHS = 4
 
 
 def by_norm(normals: Floats) -> Floats:
@@ -33,8 +36,16 @@ def by_sensitivity(engine: Engine, normals: Floats, paths: int) -> tuple[Floats,
     return by_norm(normals * np.where(normals > 0, up, down)), len(stresses)
 
 
-def by_forward(engine: Engine, points: Floats) -> Floats:
-    """Own funds if every asset earns the forward rates after the year: one projection a point."""
+def by_forward(engine: Engine, normals: Floats) -> Floats:
+    """Own funds if every asset earns the forward rates after the year, less a rough time value.
+
+    The forward value alone is blind to options and guarantees, whose cost can move more than it
+    does. That cost is regressed on the factors, from `PILOT_PATHS` paths at each point.
+    """
     certain = Economy.certain(engine.source.expected_inflation)
+    points = engine.real_world.from_normals(normals)
     outer = InOneYear.numbered(engine.real_world.names, points)
-    return value(engine.fund, certain, outer, 2, engine.stream("forward")).mean["nav"]
+    forward = value(engine.fund, certain, outer, 2, engine.stream("forward")).mean["nav"]
+    pilot = engine.in_one_year(points, PILOT_PATHS, "time value").mean["nav"]
+    inputs = np.column_stack([normals, forward]) if np.ptp(forward) else normals
+    return forward - LeastSquares(max_degree=3).fit(inputs, forward - pilot).predict(inputs)
