@@ -2,13 +2,19 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: run test lint links bench constraints
+.PHONY: run test lint links wheel docs bench constraints
 
 run: $(READY)  ## Run the built-in example
 	$(BIN)/ownfunds run
 
-test: lint  ## Everything that CI checks
+test: lint wheel  ## Everything that CI checks
 	$(BIN)/pytest
+
+wheel: $(READY)  ## Build the wheel, and run it outside the checkout
+	$(BIN)/python scripts/check_wheel.py
+
+docs: $(READY)  ## Write the reference from the code
+	$(BIN)/python scripts/write_reference.py
 
 lint: links
 	$(BIN)/ruff check .
