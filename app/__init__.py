@@ -13,23 +13,96 @@ environment.switch_telemetry_off()
 environment.place_compiled_code()
 
 if TYPE_CHECKING:
+    from ownfunds.api.aggregating import aggregate
+    from ownfunds.api.analysing import analyse, compare_polynomials
+    from ownfunds.api.audit import (
+        compare_proxies,
+        export_proxy,
+        list_proxies,
+        promote_proxy,
+        rollback_proxy,
+        show_proxy,
+        verify_proxy,
+    )
+    from ownfunds.api.calibration_risk import calibration_risk
+    from ownfunds.api.grouping import group
+    from ownfunds.api.nested import nested
+    from ownfunds.api.orsa import monitor, orsa
+    from ownfunds.api.outside import fit
     from ownfunds.api.proxies import predict
     from ownfunds.api.running import run
+    from ownfunds.api.scenarios import scenarios
+    from ownfunds.api.serving import prune, serve
+    from ownfunds.api.solvency import cashflows, standard_formula
     from ownfunds.api.studies import check, init
     from ownfunds.api.valuing import design, value, value_at
     from ownfunds.data_contracts.faults import InputError
+    from ownfunds.model.alm.guarantee import euro_guarantee_value
 
-__all__ = ["InputError", "check", "design", "init", "predict", "run", "value", "value_at"]
+__all__ = [
+    "InputError",
+    "aggregate",
+    "analyse",
+    "calibration_risk",
+    "cashflows",
+    "check",
+    "compare_polynomials",
+    "compare_proxies",
+    "design",
+    "euro_guarantee_value",
+    "export_proxy",
+    "fit",
+    "group",
+    "init",
+    "list_proxies",
+    "monitor",
+    "nested",
+    "orsa",
+    "predict",
+    "promote_proxy",
+    "prune",
+    "rollback_proxy",
+    "run",
+    "scenarios",
+    "serve",
+    "show_proxy",
+    "standard_formula",
+    "value",
+    "value_at",
+    "verify_proxy",
+]
 
 _MODULES = {
     "InputError": "data_contracts.faults",
+    "aggregate": "api.aggregating",
+    "analyse": "api.analysing",
+    "calibration_risk": "api.calibration_risk",
+    "cashflows": "api.solvency",
     "check": "api.studies",
+    "compare_polynomials": "api.analysing",
+    "compare_proxies": "api.audit",
     "design": "api.valuing",
+    "euro_guarantee_value": "model.alm.guarantee",
+    "export_proxy": "api.audit",
+    "fit": "api.outside",
+    "group": "api.grouping",
     "init": "api.studies",
+    "list_proxies": "api.audit",
+    "monitor": "api.orsa",
+    "nested": "api.nested",
+    "orsa": "api.orsa",
     "predict": "api.proxies",
+    "promote_proxy": "api.audit",
+    "prune": "api.serving",
+    "rollback_proxy": "api.audit",
     "run": "api.running",
+    "scenarios": "api.scenarios",
+    "serve": "api.serving",
+    "show_proxy": "api.audit",
+    "standard_formula": "api.solvency",
     "value": "api.valuing",
     "value_at": "api.valuing",
+    "verify_proxy": "api.audit",
 }
 
 

@@ -1,5 +1,6 @@
 """`curve` and `mortality`: what ownfunds reads in one file."""
 
+from datetime import date
 from typing import Annotated, Literal
 
 import typer
@@ -23,13 +24,17 @@ def curve(
     from ownfunds.data_contracts.curve_settings import CurveSettings
     from ownfunds.data_contracts.curves import read_curve
     from ownfunds.data_contracts.reading.source import Source
+    from ownfunds.data_contracts.regulation import regulation_at
     from ownfunds.data_contracts.study_file import read_section
     from ownfunds.model.curves.curve import LONGEST_MATURITY
     from ownfunds.model.curves.shocks import shocked_curve
+    from ownfunds.model.solvency.settings import StandardFormulaSettings
 
     overrides = options.overrides | ({"curve.va": True} if va else {})
     read = read_curve(Source.parse(file), read_section("curve", CurveSettings, overrides))
-    shown = shocked_curve(read.curve, read.basic, shock) if shock else read.curve
+    chosen = read_section("standard_formula", StandardFormulaSettings, overrides).rules
+    rules = regulation_at(read.published or date.min, chosen).interest
+    shown = shocked_curve(read.curve, read.basic, shock, rules) if shock else read.curve
     spot = shown.spot(range(1, LONGEST_MATURITY + 1)).round(14).tolist()
     rows = [(str(years), f"{spot[years - 1]:.3%}") for years in SHOWN_MATURITIES]
     data = {"spot": spot, "alpha": shown.alpha, "date": read.published}

@@ -64,9 +64,7 @@ class Projector:
         `replay` is another run's `accounts`, whose discretionary benefits the run-off repeats, and
         `market` its scenarios for these paths, to save generating them again.
         """
-        for part, opening in zip(self.state, self._opening, strict=True):
-            np.copyto(part.view(np.float64), opening.view(np.float64))
-        carried = self._live_through(outlook.years) if self._horizon else 0.0
+        carried = self.reach_horizon(outlook)
         start = outlook.start
         self._assume(start)
         self._move(start, shock)
@@ -102,10 +100,12 @@ class Projector:
             for flow in ("nominal", "coupon"):
                 rungs[flow] *= 1 - shock.bond_losses[:, : rungs.shape[1], None]
 
-    def _live_through(self, years: tuple[Conditions, ...]) -> Floats:
-        """Run the real-world years, and return what their results have grown to."""
+    def reach_horizon(self, outlook: Outlook) -> Floats:
+        """From today, run the real-world years, and return what their results have grown to."""
+        for part, opening in zip(self.state, self._opening, strict=True):
+            np.copyto(part.view(np.float64), opening.view(np.float64))
         market, carried = self._real_world, np.zeros(LANES)
-        for date, (before, after) in enumerate(pairwise((self._today, *years))):
+        for date, (before, after) in enumerate(pairwise((self._today, *outlook.years))):
             one_year = Scenarios._make(series[date : date + 2] for series in market)
             for t, conditions in enumerate((before, after)):
                 count = one_year.terms[t] + 1

@@ -16,8 +16,8 @@ from ownfunds.model.parallel import ordered_map
 from ownfunds.model.solvency.regulation import LifeRules
 from ownfunds.model.streams import Paths, Stream
 
-#: Blocks of paths on which the direction of each shock is judged.
-BLOCKS = 8
+#: The most paths on which the direction of each shock is judged.
+PATHS = 2048
 #: The size of a point's shocked twin: too small to move the fund.
 TRACE = 1e-9
 #: Model points projected together, beside the fund, to bound memory.
@@ -48,7 +48,9 @@ def only_for(shock: PolicyShock, rows: Flags) -> PolicyShock:
     return PolicyShock(*(np.where(rows, value, neutral) for value, neutral in pairs))
 
 
-def find_exposure(fund: Fund, source: ScenarioSource, rules: LifeRules, stream: Stream) -> Exposure:
+def find_exposure(
+    fund: Fund, source: ScenarioSource, rules: LifeRules, stream: Stream, paths: int = PATHS
+) -> Exposure:
     """Project a tiny shocked twin of each point inside the unshocked fund, and compare.
 
     The twin earns the fund's rates without changing them, so the comparison shows the shock's own
@@ -63,7 +65,12 @@ def find_exposure(fund: Fund, source: ScenarioSource, rules: LifeRules, stream: 
         shock, rows = np.divmod(twins[first : first + size], len(points))
         table = np.array([list(vars(each).values()) for each in shocks.values()])
         return _twin_values(
-            fund, source, rows, table[np.r_[np.zeros(len(points), int), shock]], stream
+            fund,
+            source,
+            rows,
+            table[np.r_[np.zeros(len(points), int), shock]],
+            stream,
+            min(paths, PATHS),
         )
 
     values.flat[:] = np.concatenate(list(ordered_map(value_batch, range(0, values.size, size))))
@@ -76,14 +83,15 @@ def find_exposure(fund: Fund, source: ScenarioSource, rules: LifeRules, stream: 
 
 
 def _twin_values(
-    fund: Fund, source: ScenarioSource, rows: Integers, shocks: Floats, stream: Stream
+    fund: Fund, source: ScenarioSource, rows: Integers, shocks: Floats, stream: Stream, paths: int
 ) -> Floats:
-    """The best estimate of a twin of each of `rows`, at full size."""
+    """The best estimate of a twin of each of `rows`, at full size and in force today."""
     count = len(fund.portfolio.model_points)
     points = fund.portfolio.model_points.take(np.r_[:count, rows])
     size = np.r_[np.ones(count), np.full(len(rows), TRACE)]
     points = replace(
         points,
+        start=points.start * (size == 1),
         products=points.products
         and replace(points.products, benefit=points.products.benefit * size),
         **{name: getattr(points, name) * size for name in ("policies", "reserve", "premium")},
@@ -95,9 +103,9 @@ def _twin_values(
         Today(np.zeros(LANES, np.int64)).outlook(doubled, slice(None)),
         np.zeros(len(points)),
     )
-    blocks = max(min(BLOCKS, (source.available_paths or BLOCKS * LANES) // LANES), 1)
+    blocks = max(paths // LANES, 1)
     for block in range(blocks):
-        pairs = (block * PAIRS + np.arange(PAIRS)) % ((source.available_paths or 2**40) // 2)
+        pairs = block * PAIRS + np.arange(PAIRS)
         projector.project(outlook, Paths(stream, np.zeros(PAIRS, np.int64), pairs))
         for held, records in zip(
             doubled.rows, (projector.state.details, projector.state.contracts), strict=True

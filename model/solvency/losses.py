@@ -15,7 +15,7 @@ from ownfunds.model.alm.projection import Projector
 from ownfunds.model.alm.schedule import PolicyShock
 from ownfunds.model.alm.shock import Shock
 from ownfunds.model.alm.valuation import CONTROLLED, OuterPoints
-from ownfunds.model.arrays import Floats, Records
+from ownfunds.model.arrays import Floats, Integers, Records
 from ownfunds.model.compiled import PAIRS
 from ownfunds.model.esg.conditions import Outlook
 from ownfunds.model.esg.scenarios import ScenarioSource
@@ -35,6 +35,10 @@ class Losses:
     central: dict[str, Floats]
     net: dict[str, Floats]
     gross: dict[str, Floats]
+
+    def take(self, points: Integers) -> "Losses":
+        parts = (self.central, self.net, self.gross)
+        return Losses(*({name: v[points] for name, v in part.items()} for part in parts))
 
     def combined(self, weights: Floats) -> "Losses":
         """Weighted sums of the points, with `weights` shaped (points, sums)."""

@@ -33,14 +33,19 @@ class Ranges:
 
 
 @dataclass(frozen=True)
+class MonitorChecks:
+    points: int = setting(12, "Market moves that are valued in full.", ge=4, le=1000)
+    paths: int = setting(4096, "Paths at each, before `budget`.", ge=128)
+    max_rmse: float = setting(0.02, "Limit on the RMSE net of noise, as a share of the SCR.", gt=0)
+
+
+@dataclass(frozen=True)
 class MonitorSettings:
     frozen: tuple[LifeModule, ...] = setting(
         ("mortality", "catastrophe"), "Life modules that keep their value at the calibration date."
     )
     points: int = setting(144, "Market moves that fit the proxy.", ge=48, le=10_000)
     paths: int = setting(2048, "Paths at each, for every shock, before `budget`.", ge=64)
-    validation_points: int = setting(12, "Other moves, valued in full.", ge=4, le=1000)
-    validation_paths: int = setting(4096, "Paths at each of those, before `budget`.", ge=128)
     indices: str | None = setting(None, "The file of index levels, for `serve` and by default.")
     cron: str = setting("0 7 * * 1-5", "When `serve` monitors, if `indices` is given.")
     limit: float = setting(1.2, "The solvency ratio that must not be breached.", gt=0, le=10)
@@ -48,3 +53,4 @@ class MonitorSettings:
     max_age_days: int = setting(100, "Call for it this long after the calibration date.", ge=1)
     average_days: int = setting(30, "The window of the moving average.", ge=1, le=366)
     ranges: Ranges = Ranges()
+    validation: MonitorChecks = MonitorChecks()

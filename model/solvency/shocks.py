@@ -9,6 +9,11 @@ from ownfunds.model.solvency.exposure import Exposure, life_shocks, only_for
 from ownfunds.model.solvency.regulation import Regulation
 from ownfunds.model.solvency.spread import bond_losses
 
+SHOCKS = (
+    *("interest_up", "interest_down", "equity_type_1", "equity_type_2", "property", "spread"),
+    *("mortality", "longevity", "lapse_up", "lapse_down", "lapse_mass", "expense", "catastrophe"),
+)
+
 
 def standard_shocks(
     fund: Fund,

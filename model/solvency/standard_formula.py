@@ -39,6 +39,13 @@ class StandardFormula:
     paths: int
 
 
+def jackknifed(batches: Losses) -> Losses:
+    """The mean of all the batches, then of all but each one."""
+    count = len(batches.central["nav"])
+    weights = np.column_stack([np.ones(count), 1 - np.eye(count)])
+    return batches.combined(weights / weights.sum(axis=0))
+
+
 def estimate(values: Floats) -> float:
     return float(values[0])
 
@@ -48,6 +55,14 @@ def standard_error(values: Floats) -> float:
     return float(np.sqrt(len(values) - 2) * values[1:].std())
 
 
+def refuse_imported(engine: Engine) -> None:
+    if engine.source.available_paths is not None:
+        raise SettingError(
+            "An imported scenario table cannot start from the shocked curves that the standard "
+            "formula needs. Leave out inputs.scenarios."
+        )
+
+
 def project_shocks(
     engine: Engine,
     basic_curve: Curve,
@@ -55,16 +70,13 @@ def project_shocks(
     exposure: Exposure,
     settings: StandardFormulaSettings,
     budget: float,
+    purpose: str = "standard formula",
 ) -> Losses:
     """The losses in each batch."""
-    if engine.source.available_paths is not None:
-        raise SettingError(
-            "An imported scenario table cannot start from the shocked curves that the standard "
-            "formula needs. Leave out inputs.scenarios."
-        )
+    refuse_imported(engine)
     fund, batches = engine.fund, Today(np.arange(BATCHES))
     shocks = standard_shocks(fund, basic_curve, rules, settings.symmetric_adjustment, exposure)
-    paths, stream = _batch_paths(settings, budget), engine.stream("standard formula")
+    paths, stream = _batch_paths(settings, budget), engine.stream(purpose)
     return ShockRuns(fund, engine.source, batches, shocks, paths, stream, engine.controls).losses()
 
 
@@ -79,8 +91,7 @@ def assess(
 ) -> StandardFormula:
     fund = engine.fund
     certain = certain_accounts(fund, engine.source.expected_inflation)
-    weights = np.column_stack([np.ones(BATCHES), 1 - np.eye(BATCHES)])
-    means = losses.combined(weights / weights.sum(axis=0))
+    means = jackknifed(losses)
     business = describe_business(fund, basic_curve, rules, exposure, certain)
     needed = aggregate(means, business, rules, settings)
     capital = settings.required_capital * estimate(needed.scr)

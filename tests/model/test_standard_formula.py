@@ -77,7 +77,7 @@ def test_spread_stresses_follow_article_176(rating, duration, stress):
 
 
 def test_a_small_fund_worked_by_hand():
-    # One year, at 4%. The term assurance has no profit sharing: it pays 10m x q, and 1,000 of costs.
+    # One year, at 4%. The term assurance shares no profit: it pays 10m x q, and costs 1,000.
     # Assets: equity of both types, property, and a five-year zero-coupon bond rated BBB.
     q = funds.MORTALITY.qx[0, 60]
     points = funds.product_points(["term_assurance"], age=60, term=1, benefit=1e7, reserve=1e5)

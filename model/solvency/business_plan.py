@@ -1,0 +1,59 @@
+"""The ORSA's plan: the new business written, and the stress paths that must be withstood."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ownfunds.model.alm.fund import Fund
+from ownfunds.model.alm.portfolio import EURO
+from ownfunds.model.arrays import Floats
+from ownfunds.model.esg.real_world import RealWorld
+from ownfunds.model.settings import SettingError
+from ownfunds.model.solvency.orsa_settings import OrsaSettings
+
+BUILT_IN_STRESSES: dict[str, dict[str, tuple[float, ...]]] = {
+    "falling rates": {"rate_level": (-0.01, -0.005)},
+    "rising rates and lapses": {"rate_level": (0.015, 0.01), "lapses": (0.3,)},
+    "market crash": {"equity": (-0.3,), "property": (-0.1, -0.05), "corporate_spread": (0.01,)},
+}
+
+
+def with_new_business(fund: Fund, settings: OrsaSettings) -> Fund:
+    """Two more model points, a man and a woman, for each year with premiums."""
+    plan, points, rules = settings.new_business, fund.portfolio.model_points, fund.rules
+    if settings.years >= rules.years:
+        raise SettingError("orsa.years must be below fund.years.")
+    premiums = np.array(plan.premiums[: settings.years])
+    years = np.repeat(np.flatnonzero(premiums) + 1, 2)
+    if not len(years):
+        return fund
+    grown, new = points.take(np.r_[: len(points), 0 * years]), slice(len(points), None)
+    columns = {
+        "female": np.arange(len(years)) % 2 == 1,
+        "age": plan.age,
+        "reserve": premiums[years - 1] / 2,
+        "policies": premiums[years - 1] / 2 / plan.average_premium,
+        "guaranteed_rate": plan.guaranteed_rate,
+        "profit_share": rules.profit_share,
+        "loading": rules.loading,
+        "start": years,
+        **dict.fromkeys(("seniority", "premium", "term"), 0),
+    }
+    for name, values in columns.items():
+        getattr(grown, name)[new] = values
+    if grown.products is not None:
+        grown.products.kind[new], grown.products.benefit[new] = EURO, 0.0
+    return replace(fund, portfolio=replace(fund.portfolio, model_points=grown))
+
+
+def stress_moves(world: RealWorld, settings: OrsaSettings) -> dict[str, Floats]:
+    """Each stress as (years, factors). What it does not state takes its median."""
+    median, paths = world.from_scores(np.zeros((settings.years, len(world.names)))), {}
+    for stress, moves in (settings.stresses or BUILT_IN_STRESSES).items():
+        paths[stress] = median.copy()
+        for name, values in moves.items():
+            if name in world.names:
+                paths[stress][: len(values), world.names.index(name)] = values[: settings.years]
+            elif settings.stresses:
+                raise SettingError(f"orsa.stresses.{stress}: {name} is not in real_world.factors.")
+    return paths

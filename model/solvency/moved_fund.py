@@ -1,0 +1,57 @@
+"""A fund as its tables would read after the markets had moved, with nothing else changed."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ownfunds.model.alm.fund import Fund
+from ownfunds.model.alm.ladder import build_ladder
+from ownfunds.model.alm.portfolio import ISSUERS, Bonds
+from ownfunds.model.curves.curve import LONGEST_MATURITY, Curve
+from ownfunds.model.curves.smith_wilson import smith_wilson
+
+
+def moved_curve(curve: Curve, change: float) -> Curve:
+    """Liquid spot rates shift in parallel, and the rest is extrapolated again to the same UFR."""
+    if change == 0:
+        return curve
+    years, liquid = (
+        np.arange(LONGEST_MATURITY + 1),
+        np.arange(1.0, int(max(curve.last_liquid_point, 1)) + 1),
+    )
+    ufr = float(np.expm1(curve.log_discount(years[-2]) - curve.log_discount(years[-1])))
+    before, after = (
+        smith_wilson(liquid, curve.spot(liquid) + shift, ufr) for shift in (0.0, change)
+    )
+    logs = curve.log_discount(years) + after.log_discounts - before.log_discounts
+    return Curve(logs, curve.last_liquid_point, curve.alpha)
+
+
+def moved_fund(fund: Fund, moves: Mapping[str, float]) -> Fund:
+    """`moves` has a change for each of the monitored indices."""
+    portfolio, curve = fund.portfolio, moved_curve(fund.curve, moves["rate"])
+    holdings, points = portfolio.holdings, portfolio.model_points
+    growth = 1 + np.select(
+        [holdings.kind == k for k in ("equity", "property")], [moves["equity"], moves["property"]]
+    )
+    if points.products is not None:
+        in_equity = points.products.equity_share * (points.holds_units & (points.start == 0))
+        points = replace(points, reserve=points.reserve * (1 + in_equity * moves["equity"]))
+    portfolio = replace(
+        portfolio,
+        holdings=replace(holdings, market_value=holdings.market_value * growth),
+        bonds=_repriced(fund, curve, moves),
+        model_points=points,
+    )
+    return Fund(portfolio, replace(fund.rules, last_credited_rate=fund.last_credited_rate), curve)
+
+
+def _repriced(fund: Fund, curve: Curve, moves: Mapping[str, float]) -> Bonds:
+    bonds, years = fund.portfolio.bonds, np.arange(len(curve.log_discounts))
+    values = bonds.market_value.copy()
+    for code, issuer in enumerate(ISSUERS):
+        risky = Curve(curve.log_discounts - moves[f"{issuer}_spread"] * years)
+        ratio = fund.ladder.scale / build_ladder(bonds, risky).scale
+        values = np.where(bonds.issuer == code, values * ratio, values)
+    return replace(bonds, market_value=values)
