@@ -96,7 +96,7 @@ def comparison(found: dict[str, Any]) -> list[Any]:
         lines.append(f"{target}: from {old} to {new}.")
         for how in ("added", "removed"):
             if names := terms.get(how):
-                lines.append(f"  {len(names)} {how}: {', '.join(_some(names))}")
+                lines.append(f"  {len(names)} {how}: {', '.join(map(str.strip, _some(names)))}")
     if "reason" in same:
         lines.append(f"Not compared on the same points. {same['reason']}")
     return [table(rows, ("", found["old"], found["new"], "Change")), "", *lines]

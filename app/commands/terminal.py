@@ -73,7 +73,10 @@ def showing_progress() -> Iterator[None]:
         log.addHandler(handler)
         log.setLevel(logging.INFO)
         log.propagate = False
+        # Prefect would print a traceback for each log line that a full disk keeps it from storing.
+        noisy, logging.raiseExceptions = logging.raiseExceptions, False
         try:
             yield
         finally:
             log.removeHandler(handler)
+            logging.raiseExceptions = noisy
