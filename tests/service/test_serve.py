@@ -44,6 +44,16 @@ def test_a_port_in_use_is_named(tmp_path, monkeypatch):
     assert f"port {port} is in use" in fault["cause"]
 
 
+class Patient(httpx.Client):
+    """Tries again while SQLite is busy, as Prefect's own client does."""
+
+    def request(self, *args, **options):
+        send = super().request
+        return eventually(
+            lambda: (reply := send(*args, **options)).status_code != 503 and reply, 60
+        )
+
+
 @pytest.fixture(scope="module")
 def service(runs, tmp_path_factory):
     """Over a copy of earlier runs, with a password, and a schedule that fires every ten seconds."""
@@ -54,11 +64,12 @@ def service(runs, tmp_path_factory):
     words += ["--prefect-port", ports[0], "--mlflow-port", ports[1]]
     environment = os.environ | {"PREFECT_SERVER_API_AUTH_STRING": SECRET}
     options = {"auth": tuple(SECRET.split(":")), "trust_env": False, "timeout": 120}
+    options["limits"] = httpx.Limits(max_keepalive_connections=0)
     urls = [f"http://127.0.0.1:{port}" for port in ports]
     with (
         started("serve", workspace, study, *words, env=environment, description="New") as process,
-        httpx.Client(base_url=urls[0], **options) as prefect,
-        httpx.Client(base_url=urls[1], **options) as mlflow,
+        Patient(base_url=urls[0], **options) as prefect,
+        Patient(base_url=urls[1], **options) as mlflow,
     ):
         said = []
         assert any("Serving." in line for line in process.stderr if not said.append(line)), said
