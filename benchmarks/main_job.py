@@ -32,6 +32,14 @@ def accuracy(result, workspace):
     report("Proxy's RMSE net of noise, over the SCR", f"{net / scr:.2%}", "at most 1.5%")
 
 
+def predicting(workspace):
+    points, values = (f"{workspace}/{name}.parquet" for name in ("points", "values"))
+    ownfunds.design(kind="real-world", count=10**6).to_parquet(points)
+    words = ("--proxy", "example@champion", "--out", values, "--workspace", workspace)
+    seconds = timed_command("predict", points, *words)[1]
+    report("predict on a million points in Parquet, seconds", f"{seconds:.1f}", "at most 8")
+
+
 def main():
     ownfunds.value(paths=2)  # compiles, if need be
     with tempfile.TemporaryDirectory() as workspace:
@@ -39,6 +47,7 @@ def main():
         report("The example in a new workspace, seconds", f"{seconds:.0f}", "at most 60")
         report("Its peak memory, Prefect's server included, GB", f"{memory:.2f}", "under 1.5")
         report("Its solvency ratio", f"{result['solvency_ratio']:.0%}", "130% to 250%")
+        predicting(workspace)
         accuracy(result, workspace)
         if not REFERENCE.is_dir():
             return

@@ -15,7 +15,7 @@ from ownfunds.model.esg.real_world_paths import draw_years
 from ownfunds.model.proxy.validation import Validation
 from ownfunds.model.solvency import orsa
 from ownfunds.model.solvency.aggregation import Requirement
-from ownfunds.model.solvency.business_plan import stress_moves, with_new_business
+from ownfunds.model.solvency.business_plan import stress_moves, stress_paths, with_new_business
 from ownfunds.model.solvency.exposure import Exposure
 from ownfunds.model.solvency.future_formula import FutureFormula
 from ownfunds.model.solvency.needs import Trajectories, capital_needs
@@ -76,7 +76,8 @@ def value_today(formula: FutureFormula, budget: float) -> Requirement:
 def value_stresses(
     formulas: list[FutureFormula], settings: OrsaSettings, budget: float
 ) -> Trajectories:
-    moves = np.array(list(stress_moves(formulas[0].engine.real_world, settings).values()))
+    names, moves = stress_moves(formulas[0].engine.real_world, settings)
+    formulas = [replace(formula, factors=names) for formula in formulas]
     return orsa.value_in_full(
         formulas, moves, scaled_paths(settings.stress_paths, budget), "stress"
     )
@@ -110,7 +111,7 @@ class Orsa:
         own_funds = estimate(today.own_funds)
         levels = (settings.confidence, settings.ratio, settings.ratio_confidence)
         needs = capital_needs(own_funds, self.paths, stresses, *levels)
-        names = stress_moves(self.setup.engine.real_world, settings)
+        names = stress_paths(settings)
         series = {
             "own_funds": stresses.own_funds,
             "scr": stresses.scr,

@@ -46,14 +46,20 @@ def with_new_business(fund: Fund, settings: OrsaSettings) -> Fund:
     return replace(fund, portfolio=replace(fund.portfolio, model_points=grown))
 
 
-def stress_moves(world: RealWorld, settings: OrsaSettings) -> dict[str, Floats]:
-    """Each stress as (years, factors). What it does not state takes its median."""
-    median, paths = world.from_scores(np.zeros((settings.years, len(world.names)))), {}
-    for stress, moves in (settings.stresses or BUILT_IN_STRESSES).items():
-        paths[stress] = median.copy()
+def stress_paths(settings: OrsaSettings) -> dict[str, dict[str, tuple[float, ...]]]:
+    return settings.stresses or BUILT_IN_STRESSES
+
+
+def stress_moves(world: RealWorld, settings: OrsaSettings) -> tuple[tuple[str, ...], Floats]:
+    """The factors that move, and their values as (stresses, years, factors).
+
+    What a stress does not state takes its median, or stays still if the study does not model it.
+    """
+    stresses = stress_paths(settings).values()
+    names = tuple(dict.fromkeys([*world.names, *(name for moves in stresses for name in moves)]))
+    paths = np.zeros((len(stresses), settings.years, len(names)))
+    paths[..., : len(world.names)] = world.from_scores(np.zeros((1, len(world.names))))
+    for path, moves in zip(paths, stresses, strict=True):
         for name, values in moves.items():
-            if name in world.names:
-                paths[stress][: len(values), world.names.index(name)] = values[: settings.years]
-            elif settings.stresses:
-                raise SettingError(f"orsa.stresses.{stress}: {name} is not in real_world.factors.")
-    return paths
+            path[: len(values), names.index(name)] = values[: settings.years]
+    return names, paths

@@ -39,11 +39,13 @@ class FutureFormula:
     rules: Regulation
     settings: StandardFormulaSettings
     year: int
+    #: The columns of the paths, if they are not the study's risk factors.
+    factors: tuple[str, ...] | None = None
 
     def points(self, moves: Floats, first_id: int = 0) -> OverYears:
         """The end of this year on paths shaped (paths, years, factors)."""
         ids = first_id + np.arange(len(moves))
-        return OverYears(self.engine.real_world.names, moves[:, : self.year], ids)
+        return OverYears(self.factors or self.engine.real_world.names, moves[:, : self.year], ids)
 
     def losses(self, points: OuterPoints, paths: int, purpose: str) -> Losses:
         engine, adjustment = self.engine, self.settings.symmetric_adjustment

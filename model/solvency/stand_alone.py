@@ -10,7 +10,7 @@ from ownfunds.model.streams import Stream
 DRAWS = 65_536
 #: The risk factors behind each risk. The standard formula has no charge for volatility.
 RISKS = {
-    "interest": ("rate_level", "rate_slope"),
+    "interest": ("rate_level", "rate_slope", "rate_pc1", "rate_pc2", "rate_pc3"),
     "equity": ("equity",),
     "property": ("property",),
     "spread": ("sovereign_spread", "corporate_spread"),

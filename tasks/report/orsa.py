@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ownfunds.model.solvency.business_plan import BUILT_IN_STRESSES
+from ownfunds.model.solvency.business_plan import stress_paths
 from ownfunds.tasks.orsa import Orsa
 from ownfunds.tasks.report.assumptions import assumption_rows
 from ownfunds.tasks.report.page import (
@@ -37,7 +37,7 @@ def render(run: Orsa) -> str:
         settings=run.settings,
         found=found,
         validation=run.validation,
-        stress_moves=run.settings.stresses or BUILT_IN_STRESSES,
+        stress_moves=stress_paths(run.settings),
         figures={
             "ratio": _ratio_figure(found, run.settings.ratio),
             "amounts": _amounts_figure(found, unit),

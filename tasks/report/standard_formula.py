@@ -7,7 +7,6 @@ from ownfunds.tasks.report.assumptions import assumption_rows
 from ownfunds.tasks.report.page import (
     BLUE,
     GREEN,
-    GREY,
     INK,
     Unit,
     embed,
@@ -91,7 +90,7 @@ def _waterfall(result: StandardFormula, unit: Unit) -> str:
     figure, (axis,) = panels(1, 1, 2.8)
     colours = [*(BLUE if height > 0 else GREEN for height in heights[:-1]), INK]
     bars = axis.bar([*parts, "SCR"], heights, bottom=bottoms, color=colours, width=0.6)
-    axis.bar_label(bars, [unit.show(h * unit.size) for h in heights], fontsize=8.5, color=GREY)
+    axis.bar_label(bars, [unit.show(h * unit.size) for h in heights], fontsize=8.5, color=INK)
     axis.use_sticky_edges = False
     axis.set_ylim(0, 1.12 * max(float((bottoms + heights).max()), 1e-9))
     axis.grid(axis="x", visible=False)

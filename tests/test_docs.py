@@ -1,0 +1,85 @@
+"""The tutorial is run. Every other command and snippet in the docs must at least be valid."""
+
+import re
+import runpy
+import shlex
+import tomllib
+from pathlib import Path
+
+import pytest
+from typer.main import get_command
+
+from ownfunds.cli import app
+from ownfunds.data_contracts.study_keys import study_keys
+
+from support.commands import SMALL, as_options, invoke, launch
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def blocks(page, *languages):
+    found = re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), flags=re.M | re.S)
+    return [code for language, code in found if language in languages]
+
+
+def commands(page):
+    lines = "".join(blocks(page, "sh", "")).replace("\\\n", " ").splitlines()
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("ownfunds ")]
+
+
+@each_page
+def test_commands_and_options_exist(page):
+    for words in commands(page):
+        command = get_command(app)
+        while hasattr(command, "commands"):
+            command = command.commands[words.pop(0)]
+        known = {name for parameter in command.params for name in parameter.opts}
+        assert {word for word in words if word.startswith("--")} <= known
+
+
+@each_page
+def test_study_keys_exist(page):
+    known = {key.name for key in study_keys()}
+
+    def check(data, prefix):
+        for name, value in data.items():
+            if prefix + name not in known:
+                assert isinstance(value, dict), prefix + name
+                check(value, f"{prefix}{name}.")
+
+    for code in blocks(page, "toml"):
+        if page.name != "outside-models.md":  # whose files declare factors, and are no studies
+            check(tomllib.loads(code), "")
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    for target, _, anchor in (
+        link.partition("#") for link in re.findall(r"\]\(([^):]+)\)", page.read_text("utf-8"))
+    ):
+        path = page.parent / target if target else page
+        assert path.exists()
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", path.read_text("utf-8"), flags=re.M)
+            assert anchor in {re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles}
+
+
+def test_the_reference_is_up_to_date():
+    script = runpy.run_path(str(ROOT / "scripts" / "write_reference.py"))
+    assert script["PATH"].read_text("utf-8") == script["reference"](), "run `make docs`"
+
+
+def test_the_tutorial_runs(tmp_path, monkeypatch):
+    """On a smaller budget. `verify` and `serve` are run in tests/service."""
+    monkeypatch.chdir(tmp_path)
+    page = ROOT / "docs" / "tutorial.md"
+    for words in commands(page):
+        if words[0] == "run":
+            assert launch(*words, *as_options(SMALL)).returncode == 0
+        elif not {"verify", "serve"} & set(words):
+            assert invoke(*words, *as_options(SMALL)).exit_code == 0, words
+    for code in blocks(page, "python") + blocks(ROOT / "docs" / "products.md", "python"):
+        exec(code, {})
+    assert (tmp_path / "proxy.xlsx").exists()
