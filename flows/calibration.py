@@ -9,6 +9,7 @@ from ownfunds.tasks.setup import Setup
 
 def calibrate(setup: Setup) -> Recalibration:
     study, engine, budget = setup.file.study, setup.engine, setup.file.study.budget
+    engine.require_generator()
     market = lsmc.market_of(engine, study.esg.equity_volatility)
     check_settings(study.analysis, engine.real_world.names)
     today = value_balance_sheet(engine, study.capital.today_paths, budget)

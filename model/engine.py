@@ -11,6 +11,7 @@ from ownfunds.model.alm.valuation import Estimates, InOneYear, value
 from ownfunds.model.arrays import Floats, Integers
 from ownfunds.model.esg.real_world import RealWorld
 from ownfunds.model.esg.scenarios import ScenarioSource
+from ownfunds.model.settings import SettingError
 from ownfunds.model.streams import Stream
 
 #: The pilot that learns the control variates: outer points, paths at each, and how much wider
@@ -43,6 +44,14 @@ class Engine:
         pilot = InOneYear.numbered(world.names, world.from_normals(PILOT_WIDENING * normals))
         controls = learn_controls(self.fund, self.source, pilot, PILOT_PATHS, stream)
         return Engine(self.fund, self.source, world, self.seed, controls)
+
+    def require_generator(self) -> None:
+        """Refuse at once a job that values the fund anywhere but on today's market."""
+        if self.source.available_paths is not None:
+            raise SettingError(
+                "An imported scenario table starts from today's market alone, so it cannot value "
+                "the fund after a shock or in a year. Leave out inputs.scenarios."
+            )
 
     def stream(self, purpose: str) -> Stream:
         return Stream(self.seed, purpose)

@@ -15,7 +15,6 @@ from ownfunds.model.solvency import monitor_proxy
 from ownfunds.model.solvency.monitor_proxy import FullCalculation, Monitor
 from ownfunds.model.solvency.monitor_settings import INDICES
 from ownfunds.model.solvency.monitoring import ProbableMoves, probable_moves
-from ownfunds.model.solvency.standard_formula import refuse_imported
 from ownfunds.tasks.registry.submission import Submission
 from ownfunds.tasks.setup import Setup
 from ownfunds.tasks.steps import step
@@ -33,7 +32,7 @@ def monitor_name(study: Study) -> str:
 
 def full_calculation(setup: Setup) -> FullCalculation:
     study, settings = setup.file.study, setup.file.study.standard_formula
-    refuse_imported(setup.engine)
+    setup.engine.require_generator()
     rules = regulation_at(study.valuation_date, settings.rules)
     return FullCalculation(setup.engine, setup.inputs.basic_curve, rules, settings)
 

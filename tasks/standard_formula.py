@@ -21,7 +21,7 @@ aggregate_modules = step("Aggregate the modules")(formula.assess)
 
 @step("Find where each life shock costs")
 def find_exposed_policies(engine: Engine, rules: LifeRules) -> Exposure:
-    formula.refuse_imported(engine)
+    engine.require_generator()
     return find_exposure(engine.fund, engine.source, rules, engine.stream("exposure"))
 
 

@@ -10,7 +10,6 @@ from ownfunds.model.alm.valuation import Today
 from ownfunds.model.arrays import Floats
 from ownfunds.model.curves.curve import Curve
 from ownfunds.model.engine import Engine, scaled_paths
-from ownfunds.model.settings import SettingError
 from ownfunds.model.solvency.aggregation import Business, Requirement, aggregate
 from ownfunds.model.solvency.exposure import Exposure
 from ownfunds.model.solvency.losses import Losses, ShockRuns
@@ -55,14 +54,6 @@ def standard_error(values: Floats) -> float:
     return float(np.sqrt(len(values) - 2) * values[1:].std())
 
 
-def refuse_imported(engine: Engine) -> None:
-    if engine.source.available_paths is not None:
-        raise SettingError(
-            "An imported scenario table cannot start from the shocked curves that the standard "
-            "formula needs. Leave out inputs.scenarios."
-        )
-
-
 def project_shocks(
     engine: Engine,
     basic_curve: Curve,
@@ -73,7 +64,7 @@ def project_shocks(
     purpose: str = "standard formula",
 ) -> Losses:
     """The losses in each batch."""
-    refuse_imported(engine)
+    engine.require_generator()
     fund, batches = engine.fund, Today(np.arange(BATCHES))
     shocks = standard_shocks(fund, basic_curve, rules, settings.symmetric_adjustment, exposure)
     paths, stream = _batch_paths(settings, budget), engine.stream(purpose)
