@@ -25,8 +25,6 @@ from ownfunds.tasks.steps import counting_steps
 from ownfunds.tasks.summaries import plain
 from ownfunds.tasks.workspace import Workspace
 
-RECALIBRATION_NEEDED = "ownfunds.recalibration.needed"
-
 
 @job("monitor-calibration", steps=8)
 def calibrate_monitor(
@@ -91,7 +89,7 @@ def monitor(
                 run = monitoring.with_backtest(run, row, found)
         report = save_report(monitoring.render_report(run), name, home)
     if run.reasons:
-        events.announce(RECALIBRATION_NEEDED, "proxy", name, " ".join(run.reasons))
+        events.announce(events.RECALIBRATION_NEEDED, "proxy", name, " ".join(run.reasons))
         if deployment.name:  # under `serve`
             parameters = {"study": study, "overrides": overrides}
             run_deployment(

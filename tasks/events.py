@@ -9,6 +9,7 @@ from ownfunds.tasks.summaries import plain
 RUN_FAILED = "ownfunds.run.failed"
 GATE_FAILED = "ownfunds.gate.failed"
 VERSION_REGISTERED = "ownfunds.version.registered"
+RECALIBRATION_NEEDED = "ownfunds.recalibration.needed"
 APPROVAL_REQUESTED = "ownfunds.approval.requested"
 
 

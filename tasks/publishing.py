@@ -10,6 +10,7 @@ from ownfunds.tasks.exposure import exposure_document
 from ownfunds.tasks.recalibration import Recalibration
 from ownfunds.tasks.registry.registering import Submission
 from ownfunds.tasks.steps import step
+from ownfunds.tasks.study_submission import study_submission
 from ownfunds.tasks.summaries import plain
 
 
@@ -21,24 +22,14 @@ def render_report(run: Recalibration) -> str:
 
 
 def submission(run: Recalibration, report: Path) -> Submission:
-    study = run.setup.file.study
+    name = run.setup.file.study.name
     metamodel = plain(vars(run.capital.correction.metamodel))
-    return Submission(
-        name=study.name,
-        proxy=run.proxy,
-        passed=run.passed,
-        settings=study.model_dump(mode="json"),
-        summary=run.summary(),
-        inputs=study.inputs.given(),
-        hashes=run.setup.hashes,
-        report=report,
-        documents={
-            "metamodel.json": json.dumps(metamodel, indent=2),
-            "validation.csv": validation_table(run.validation, run.proxy.factors),
-            **exposure_document(run.analysis.exposure),
-        },
-        checks=run.setup.inputs.checks,
-    )
+    documents = {
+        "metamodel.json": json.dumps(metamodel, indent=2),
+        "validation.csv": validation_table(run.validation, run.proxy.factors),
+        **exposure_document(run.analysis.exposure),
+    }
+    return study_submission(run.setup, name, run.proxy, run.summary(), report, documents)
 
 
 def validation_table(validation: Validation, factors: tuple[str, ...]) -> str:

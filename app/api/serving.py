@@ -29,12 +29,12 @@ def serve(
     dask: str | None = None,
 ) -> dict[str, str]:
     """Serve both interfaces and the schedules until interrupted. Returns their addresses."""
-    home, name = Workspace.locate(workspace), open_study(study, overrides).name
+    home, settings = Workspace.locate(workspace), open_study(study, overrides)
     where = Listening.checked(host, prefect_port, mlflow_port)
     configure_prefect(home)
     check_schedule(cron, timezone)
     on_study = {"study": study_path(study), "overrides": dict(overrides or {}), "threads": threads}
-    served = deployments(name, plain(on_study), cron, timezone)
+    served = deployments(settings, plain(on_study), cron, timezone)
     return asdict(supervise(home, where, served, dask))
 
 

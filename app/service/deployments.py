@@ -1,10 +1,13 @@
 """What `ownfunds serve` offers in Prefect. To serve another flow, add it to `deployments`."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from ownfunds.data_contracts.faults import refuse
+
+if TYPE_CHECKING:
+    from ownfunds.data_contracts.study import Study
 
 #: 06:00 on the first day of each quarter.
 QUARTERLY = "0 6 1 1,4,7,10 *"
@@ -22,12 +25,20 @@ class Deployment:
     timezone: str
 
 
-def deployments(name: str, on_study: dict[str, Any], cron: str, timezone: str) -> list[Deployment]:
-    """For the study called `name`. `on_study` is the parameters that every flow on it takes."""
-    return [Deployment("recalibrate", name, on_study, cron, timezone)]
+def deployments(
+    study: "Study", on_study: dict[str, Any], cron: str, timezone: str
+) -> list[Deployment]:
+    """`on_study` is the parameters that every flow on the study takes."""
+    schedules: dict[str, str | None] = {"recalibrate": cron}
+    if study.monitor.indices:
+        check_schedule(study.monitor.cron, timezone, "monitor.cron")
+        schedules |= {"monitor": study.monitor.cron, "monitor-calibration": None}
+    return [
+        Deployment(flow, study.name, on_study, when, timezone) for flow, when in schedules.items()
+    ]
 
 
-def check_schedule(cron: str, timezone: str) -> None:
+def check_schedule(cron: str, timezone: str, given_as: str = "--cron") -> None:
     from prefect.client.schemas.schedules import CronSchedule
 
     try:
@@ -39,4 +50,4 @@ def check_schedule(cron: str, timezone: str) -> None:
         CronSchedule(cron=cron, timezone=timezone)
     except ValueError:
         cause = f'"{cron}" should give minute, hour, day, month and weekday, as "{QUARTERLY}" does.'
-        raise refuse("--cron", cause) from None
+        raise refuse(given_as, cause) from None

@@ -6,9 +6,12 @@ import pandas as pd
 import pytest
 
 import ownfunds
+from ownfunds.api.common import open_study
+from ownfunds.flows.catalogue import flow_named
 from ownfunds.flows.monitor import monitor
 from ownfunds.flows.orsa import orsa
 from ownfunds.flows.standard_formula import standard_formula
+from ownfunds.service.deployments import deployments
 from ownfunds.service.tracking import tracked
 from ownfunds.tasks.workspace import Workspace
 
@@ -156,3 +159,14 @@ def test_the_documented_products_are_read_and_valued(study):
     mixed, euro = ownfunds.value(study, paths=512), ownfunds.value(paths=512)
     assert mixed["assets"] - euro["assets"] == pytest.approx(41e6)
     assert mixed["best_estimate"] - euro["best_estimate"] > 70e6
+
+
+def test_serve_monitors_only_a_study_that_names_its_indices():
+    def served(overrides):
+        found = deployments(open_study(None, overrides), {}, "0 6 1 1 *", "UTC")
+        return {each.flow: each.cron for each in found}
+
+    assert served(None) == {"recalibrate": "0 6 1 1 *"}
+    watching = served({"monitor.indices": "levels.csv", "monitor.cron": "0 8 * * *"})
+    assert (watching["monitor"], watching["monitor-calibration"]) == ("0 8 * * *", None)
+    assert all(flow_named(name).name == name for name in watching)
