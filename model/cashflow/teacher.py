@@ -103,8 +103,8 @@ class Bench:
 
     def project(self, case: Case, stream: Stream, ids: Integers, blocks: int = 1) -> Sample:
         """`blocks` of paths, shared evenly among the case's runs, whose `ids` key their paths."""
-        teacher, horizon, years = self._teacher, len(case.outlook.years), self._teacher.sales.years
-        premiums = np.zeros(max(teacher.engine.fund.rules.years, years))
+        teacher, horizon = self._teacher, len(case.outlook.years)
+        premiums = np.zeros(teacher.engine.fund.rules.years)
         premiums[: len(case.premiums)] = case.premiums
         fund, shock = teacher.sales.writing(premiums), teacher.book.shock(case.shocks, horizon)
         plan = fund.plan(horizon, shock.policies)

@@ -7,9 +7,10 @@ import pytest
 
 from ownfunds.model.alm.valuation import InOneYear, Today, value
 from ownfunds.model.cashflow.capital import shock_losses
-from ownfunds.model.cashflow.cases import draw_case, rising_rates
+from ownfunds.model.cashflow.cases import draw_case, rising_rates, training_samples
 from ownfunds.model.cashflow.encoding import Encoding
 from ownfunds.model.cashflow.histories import TERMS, Flows
+from ownfunds.model.cashflow.loss import as_batch
 from ownfunds.model.cashflow.network import initial_weights
 from ownfunds.model.cashflow.proxy import CashflowProxy
 from ownfunds.model.cashflow.registered import Recurrent
@@ -23,7 +24,8 @@ from ownfunds.model.solvency.losses import ShockRuns
 from ownfunds.model.solvency.shocks import standard_shocks
 from ownfunds.model.streams import Stream
 
-from support.cashflow import RULES
+from support import funds
+from support.cashflow import RULES, teacher_of
 
 STREAM, FIRST = Stream(5, "test"), np.zeros(1, np.int64)
 
@@ -133,3 +135,19 @@ def test_a_later_shock_changes_no_earlier_flow(teacher, cell):
     gaps = np.abs(network.predict(other).liability - network.predict(paths).liability)
     assert not gaps[:2].any()
     assert gaps[2].all()
+
+
+@pytest.mark.parametrize("kind", ["flexed", "with other products", "without euro savings"])
+def test_other_funds_give_their_own_best_estimate_and_finite_cases(kind):
+    fund = funds.random_fund(4, years=6, flexing=kind == "flexed")
+    if kind != "flexed":
+        names = ["gmab", "annuity", "euro" if kind == "with other products" else "unit_linked"]
+        points = funds.product_points(names, reserve=1e6, benefit=5e4, term=[5, 0, 0], age=60)
+        fund = replace(fund, portfolio=replace(fund.portfolio, model_points=points))
+    teacher, _ = teacher_of(fund)
+    expected = value(fund, funds.ECONOMY, Today(), 256, STREAM).mean["best_estimate"][0]
+    found = best_estimate(project(teacher, Case(rising_rates(teacher, 0))))
+    assert found == pytest.approx(expected, rel=1e-9)
+    sample = next(training_samples(teacher, CashflowSettings(), STREAM))
+    inputs, *flows = as_batch(sample, Encoding.fit(sample, SHOCKS))
+    assert all(np.isfinite(part).all() for part in (*inputs, *flows))

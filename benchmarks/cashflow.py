@@ -1,0 +1,113 @@
+"""The cash-flow proxy on the example. Arguments pick parts: engine, files, speed."""
+
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from _common import report, timed_command
+
+from ownfunds.api.common import build_engine, open_study
+from ownfunds.data_contracts.regulation import regulation_at
+from ownfunds.model.alm.valuation import Today, value
+from ownfunds.model.cashflow.assessment import unseen_runs
+from ownfunds.model.cashflow.cases import draw_case, rising_rates
+from ownfunds.model.cashflow.encoding import Encoding
+from ownfunds.model.cashflow.histories import Sample
+from ownfunds.model.cashflow.network import initial_weights
+from ownfunds.model.cashflow.proxy import CashflowProxy
+from ownfunds.model.cashflow.shocks import SHOCKS
+from ownfunds.model.cashflow.teacher import Bench, Case, Teacher
+from ownfunds.model.parallel import using_threads
+from ownfunds.model.solvency.exposure import find_exposure
+from ownfunds.model.streams import Stream
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from support.cashflow import as_tables, write_tables
+
+STUDY = open_study(None, None)
+
+
+def example_teacher():
+    engine, rules = build_engine(STUDY), regulation_at(STUDY.valuation_date)
+    exposure = find_exposure(engine.fund, engine.source, rules.life, engine.stream("exposure"))
+    return Teacher.of(engine, engine.fund.curve, rules, 0.0, exposure, 5)
+
+
+def report_errors(result, seconds):
+    report("Best estimate, RMSE", f"{result['validation']['be_rmse']:.3%}", "at most 0.2%")
+    report("Best estimate, worst", f"{result['validation']['be_max_error']:.3%}", "at most 0.5%")
+    report("Minutes", f"{seconds / 60:.1f}", "at most 15")
+
+
+def engine():
+    with tempfile.TemporaryDirectory() as folder:
+        result, seconds, _ = timed_command("cashflow-proxy", "--workspace", folder)
+    report_errors(result, seconds)
+    aged, formula = result["rising_rates"][4], result["standard_formula"]
+    report(
+        "After four years of rising rates", f"{aged['best_estimate']['error']:+.3%}", "within 0.5%"
+    )
+    report("BSCR", f"{formula['bscr']['error']:+.2%}", "within 3%")
+    report("Net BSCR", f"{formula['net']['bscr']['error']:+.2%}", "within 3%")
+    report("BSCR in year 4", f"{aged['bscr']['error']:+.2%}")
+    report("Net BSCR in year 4", f"{aged['net_bscr']['error']:+.2%}")
+
+
+def files():
+    """The engine stands in for an outside model that can afford 1,000 runs of 32 paths."""
+    teacher, stream = example_teacher(), Stream(1, "outside")
+    bench, random, parts = Bench(teacher), stream.generator(), []
+    settings = replace(STUDY.cashflow, validation_runs=16, validation_paths=512)
+    for number in range(1000):
+        horizon = number // 2 % 5 + 1 if number % 2 else 0
+        case = draw_case(teacher, settings, random, horizon, np.ones(1))
+        paths = bench.project(case, stream, np.array([1000 + number]))
+        parts.append(paths.take(np.r_[:16, 128:144]))
+    parts += unseen_runs(teacher, settings, stream.child("validation"))
+    tables = as_tables(Sample.join(parts), SHOCKS)
+    tables["runs"]["validation"] = (tables["runs"]["run"] < 1000).astype(int)
+    with tempfile.TemporaryDirectory() as folder:
+        written = write_tables(tables, Path(folder), "parquet")
+        words = [word for key, file in written.items() for word in (f"--{key}", file)]
+        options = ("--name", "outside", "--set", "cashflow.steps=4000", "--workspace", folder)
+        result, seconds, _ = timed_command("cashflow-proxy", *words, *options)
+    report_errors(result, seconds)
+
+
+def speed():
+    """On one thread. The network's cost depends on neither its weights nor the fund's size."""
+    teacher, stream, count = example_teacher(), Stream(1, "speed"), 8192
+    case, settings = Case(rising_rates(teacher, 0)), STUDY.cashflow
+    sample = Bench(teacher).project(case, stream, np.zeros(1, int), count // 256)
+    encoding, paths = Encoding.fit(sample, SHOCKS), sample.histories
+    weights = initial_weights("gru", settings.units, encoding.encode(paths), stream.generator())
+    network = CashflowProxy("gru", weights, encoding, np.zeros(0), np.zeros(0))
+    predicting = cpu_seconds(network.predict, paths)
+    report("Network in NumPy, paths a second", f"{count / predicting:,.0f}")
+    fund, source = teacher.engine.fund, teacher.engine.source
+    for copies in (1, 10, 100):
+        points = fund.portfolio.model_points
+        points = points.take(np.tile(np.arange(len(points)), copies))
+        points = replace(points, reserve=points.reserve / copies, policies=points.policies / copies)
+        larger = replace(fund, portfolio=replace(fund.portfolio, model_points=points))
+        projecting = cpu_seconds(value, larger, source, Today(), count, stream)
+        name = f"Kernel's speed over the network's, {len(points):,} model points"
+        report(name, f"{predicting / projecting:.2f}")
+
+
+def cpu_seconds(function, *arguments):
+    times = []
+    with using_threads(1):
+        for _ in range(2):
+            started = time.process_time()
+            function(*arguments)
+            times.append(time.process_time() - started)
+    return min(times)
+
+
+if __name__ == "__main__":
+    for part in sys.argv[1:] or ("speed", "engine", "files"):
+        {"engine": engine, "files": files, "speed": speed}[part]()
