@@ -2,6 +2,7 @@
 
 import json
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +12,8 @@ from ownfunds.model.cashflow.cases import training_samples
 from ownfunds.model.cashflow.settings import CashflowSettings
 from ownfunds.model.cashflow.shocks import SHOCKS
 from ownfunds.model.streams import Stream
+from ownfunds.tasks.registry.loading import load_registered
+from ownfunds.tasks.workspace import Workspace
 
 from support.cashflow import as_tables, write_tables
 from support.commands import as_options, invoke, launch
@@ -72,6 +75,9 @@ def test_a_proxy_trained_on_files_predicts_their_flows_without_jax(teacher, tmp_
     assert result.exit_code == 0, result.stderr
     found, true = pd.read_csv(out), sample.take(sample.run == run["run"].item())
     assert found.drop(columns="flow").equals(expected.drop(columns="flow"))
-    assert found["flow"].corr(expected["flow"]) > 0.9
+    network = load_registered("alm-cashflow", Workspace.locate(tmp_path / "home")).own_funds.network
+    shocks = true.histories.shocks[[SHOCKS.index(name) for name in network.encoding.shocks]]
+    in_memory = network.predict(replace(true.histories, shocks=shocks)).liability
+    assert found["flow"].to_numpy() == pytest.approx(in_memory.T.ravel(), rel=1e-4, abs=1.0)
     value = json.loads(result.stdout)["runs"][0]["best_estimate"]
     assert value == pytest.approx(true.histories.value(true.flows.liability).mean(), rel=0.05)
