@@ -8,7 +8,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from ownfunds.model.cashflow.cases import training_samples
+from ownfunds.model.cashflow.assessment import unseen_runs
+from ownfunds.model.cashflow.histories import Sample
 from ownfunds.model.cashflow.settings import CashflowSettings
 from ownfunds.model.cashflow.shocks import SHOCKS
 from ownfunds.model.streams import Stream
@@ -54,8 +55,9 @@ def test_a_network_too_small_for_the_engine_is_reported_and_not_promoted(tmp_pat
 
 def test_a_proxy_trained_on_files_predicts_their_flows_without_jax(teacher, tmp_path, monkeypatch):
     pytest.importorskip("optax")
-    sample = next(training_samples(teacher, CashflowSettings(), Stream(1, "outside")))
-    sample = sample.take(~sample.histories.frozen & (sample.run % 256 < 2))
+    settings = CashflowSettings(validation_runs=60, validation_paths=256)
+    runs = unseen_runs(teacher, settings, Stream(1, "outside"))
+    sample = Sample.join([run.take(slice(0, None, 16)) for run in runs])
     tables = as_tables(sample, SHOCKS)
     files = [
         word for key, file in write_tables(tables, tmp_path).items() for word in (f"--{key}", file)

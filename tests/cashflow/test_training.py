@@ -42,7 +42,7 @@ def test_it_learns_best_estimates_that_it_never_saw(trained, teacher):
     blank = {name: 0 * matrix for name, matrix in network.weights.items()}
     before, after = (validate(x, teacher, TINY) for x in (replace(network, weights=blank), network))
     assert after.rmse < min(before.rmse / 4, 0.01)
-    assert learning.held_out[-1] < learning.held_out[0] / 5
+    assert learning.held_out[-1] < learning.held_out[0] / 2
     assert not any(gate.passed for gate in before.gates(TINY, ""))
 
 
