@@ -21,6 +21,8 @@ from ownfunds.model.streams import Stream
 MARKET = ("rate_level", "rate_slope", "equity", "property")
 #: The share of training cases with real-world years; and with frozen bonuses.
 AGED, FROZEN = 0.5, 0.15
+#: How much wider than the real world its years spread in training.
+WIDER = 1.4
 #: Cases shuffled together.
 ROUND = 64
 
@@ -58,13 +60,19 @@ def draw_case(
     random: np.random.Generator,
     horizon: int,
     widths: Floats,
+    wider: float = 1.0,
 ) -> Case:
-    """Runs under one draw of the seven shocks. Each strays from today by its share `widths`."""
+    """Runs under one draw of the seven shocks. Each strays from today by its share `widths`.
+
+    `wider` stretches the real-world law, so that training sees enough of its tails.
+    """
     runs, world, curve = len(widths), teacher.engine.real_world, teacher.engine.fund.curve
     names = tuple(name for name in world.names if name in MARKET)
     date, years = teacher.today(runs), []
     for _ in range(horizon):
-        scores = random.standard_normal((runs, len(world.names))) * (1 + widths[:, None]) / 2
+        scores = (
+            random.standard_normal((runs, len(world.names))) * wider * (1 + widths[:, None]) / 2
+        )
         factors = world.from_normals(scores)[:, [world.names.index(name) for name in names]]
         date = apply_factors(date.a_year_later(), names, factors, curve)
         date.other_equity = date.equity * np.exp(random.normal(0, 0.08, runs))
@@ -92,8 +100,9 @@ def training_case(
         teacher.sales.years,
     )
     horizon = int(random.integers(1, longest + 1)) if longest and random.random() < AGED else 0
+    runs *= 2 if horizon else 1  # real-world years are learnt from how many there are
     widths = np.minimum(random.uniform(0.05, 1.4, runs), 1.1)
-    case = draw_case(teacher, settings, random, horizon, widths)
+    case = draw_case(teacher, settings, random, horizon, widths, WIDER)
     if number % 2:
         return case
     scenarios = [("none", dict[str, float]())] * 3 + [*teacher.book.standard().items()]
@@ -112,11 +121,14 @@ def training_samples(
     teacher: Teacher, settings: CashflowSettings, stream: Stream
 ) -> Iterator[Sample]:
     """Fresh paths without end: the engine makes them far faster than the network learns them."""
-    bench, runs = Bench(teacher), np.arange(LANES // GROUP)
+    bench = Bench(teacher)
+
+    def project(number: int) -> Sample:
+        """Where runs are shorter than a group, neighbours count as one."""
+        case = training_case(teacher, settings, stream, number)
+        runs = len(case.outlook.start.equity)
+        sample = bench.project(case, stream, number * LANES + np.arange(runs))
+        return replace(sample, run=sample.run - sample.run % (runs * GROUP // LANES))
+
     for first in count(0, ROUND):
-        yield Sample.join(
-            [
-                bench.project(training_case(teacher, settings, stream, n), stream, n * LANES + runs)
-                for n in range(first, first + ROUND)
-            ]
-        )
+        yield Sample.join([project(number) for number in range(first, first + ROUND)])

@@ -87,6 +87,7 @@ class Encoding:
             strikes,
             frozen,
             new_business / 0.05,
+            np.cumsum(new_business, axis=0) / 0.1,
             np.arcsinh(replayed / (RATE * self.outstanding[:, None])),
         ]
         start = opening[paths.horizon, :, np.arange(len(paths))]

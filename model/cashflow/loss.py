@@ -14,6 +14,9 @@ from ownfunds.model.cashflow.histories import Sample
 GROUPS, GROUP = 8, 8
 #: The weight of each path's own error in present value, as in Morisse (2022); and of bonuses.
 PATH_PENALTY, BONUS_WEIGHT = 2.0, 0.5
+#: The weight of errors in real-world years. No mean over paths evens them out: what is paid too
+#: early is missing, in full, from the best estimate at the horizon.
+REAL_WORLD_PENALTY = 30.0
 #: Errors are in this share of `Encoding.unit`, and count less than their square beyond `LARGE`.
 PERCENT, LARGE = 0.01, 2.0
 
@@ -36,6 +39,10 @@ def loss(flows: Any, bonuses: Any, batch: Batch, bias_penalty: float, xp: Any) -
         by_path = (errors * batch.inputs.run_off).sum(axis=0) / PERCENT
         bias = by_path.reshape(-1, GROUP).mean(axis=1)
         yearly = squared(errors / PERCENT).sum(axis=0).mean()
+        lived = errors * (1 - batch.inputs.run_off) / PERCENT
+        yearly += (
+            REAL_WORLD_PENALTY * (squared(lived).sum(axis=0) + squared(lived.sum(axis=0))).mean()
+        )
         return yearly + PATH_PENALTY * squared(by_path).mean() + on_bias * squared(bias).mean()
 
     known = ~xp.isnan(batch.bonuses)
