@@ -5,6 +5,7 @@
 import inspect
 from itertools import groupby
 from pathlib import Path
+from typing import Literal, get_args, get_origin
 
 from typer.main import get_command
 
@@ -65,7 +66,8 @@ def commands(group, prefix="ownfunds"):
 
 def option_row(option):
     default = "" if option.default in (None, False) else f"`{option.default}`"
-    choices = getattr(option.type, "choices", None)
+    kind = option.type_descriptor.annotation
+    choices = get_args(kind) if get_origin(kind) is Literal else ()
     meaning = (option.help or "") + (f" One of: {', '.join(choices)}." if choices else "")
     return f"`{option.opts[0]}`", "required" if option.required else default, meaning
 
