@@ -25,6 +25,7 @@ if TYPE_CHECKING:
         verify_proxy,
     )
     from ownfunds.api.calibration_risk import calibration_risk
+    from ownfunds.api.cashflow import cashflow_proxy, predict_cashflows
     from ownfunds.api.grouping import group
     from ownfunds.api.nested import nested
     from ownfunds.api.orsa import monitor, orsa
@@ -44,6 +45,7 @@ __all__ = [
     "aggregate",
     "analyse",
     "calibration_risk",
+    "cashflow_proxy",
     "cashflows",
     "check",
     "compare_polynomials",
@@ -59,6 +61,7 @@ __all__ = [
     "nested",
     "orsa",
     "predict",
+    "predict_cashflows",
     "promote_proxy",
     "prune",
     "rollback_proxy",
@@ -77,6 +80,7 @@ _MODULES = {
     "aggregate": "api.aggregating",
     "analyse": "api.analysing",
     "calibration_risk": "api.calibration_risk",
+    "cashflow_proxy": "api.cashflow",
     "cashflows": "api.solvency",
     "check": "api.studies",
     "compare_polynomials": "api.analysing",
@@ -92,6 +96,7 @@ _MODULES = {
     "nested": "api.nested",
     "orsa": "api.orsa",
     "predict": "api.proxies",
+    "predict_cashflows": "api.cashflow",
     "promote_proxy": "api.audit",
     "prune": "api.serving",
     "rollback_proxy": "api.audit",

@@ -20,7 +20,7 @@ from ownfunds.model.grouping import GroupingSettings
 from ownfunds.model.proxy.design import FittingSettings
 from ownfunds.model.proxy.methods import ProxySettings
 from ownfunds.model.proxy.validation import ValidationSettings
-from ownfunds.model.settings import setting
+from ownfunds.model.settings import required, setting
 from ownfunds.model.solvency.monitor_settings import MonitorSettings
 from ownfunds.model.solvency.orsa_settings import OrsaSettings
 from ownfunds.model.solvency.settings import StandardFormulaSettings
@@ -33,11 +33,11 @@ NAME_PUNCTUATION = "-_. "
 class InputFiles(MarketFiles):
     """Each is `path` or `path#sheet`. `read_study` makes the paths absolute."""
 
-    model_points: str
-    bonds: str
-    lapses: str
-    mortality_male: str
-    mortality_female: str
+    model_points: str = required("The policies, or groups of them.")
+    bonds: str = required("The bonds, one per line.")
+    lapses: str = required("Structural lapse rates by seniority.")
+    mortality_male: str = required("The men's mortality table.")
+    mortality_female: str = required("The women's mortality table.")
     assets: str | None = setting(None, "Equity, property and cash: required, or else by class.")
     curve: str | None = setting(None, "The risk-free curve: required, unless scenarios give it.")
     equity: str | None = setting(None, "Equity, if it has a file of its own.")

@@ -1,7 +1,7 @@
 """How a part of the model declares a study key: default, meaning and bounds, in one place."""
 
 from dataclasses import field
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 
@@ -16,3 +16,8 @@ def setting(default: T, description: str, **bounds: float) -> T:
     if isinstance(default, dict):
         return field(default_factory=default.copy, metadata=metadata)  # type: ignore[return-value]
     return field(default=default, metadata=metadata)
+
+
+def required(description: str) -> Any:
+    """A field with no default."""
+    return field(metadata={"description": description})

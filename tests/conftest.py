@@ -7,6 +7,7 @@ import pytest
 from hypothesis import settings
 
 import ownfunds
+from ownfunds.model.parallel import using_threads
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -15,6 +16,13 @@ for name in list(os.environ):
     servers = ("PREFECT_API_", "PREFECT_SERVER_API_", "PREFECT_HOME", "MLFLOW_TRACKING_", "DASK_")
     if name.startswith(("OWNFUNDS_HOME", "OWNFUNDS_DEBUG", *servers)):
         del os.environ[name]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _threads_as_in_a_command():
+    """With BLAS on one thread: its own would fight with the model's."""
+    with using_threads(None):
+        yield
 
 
 @pytest.fixture(scope="session")

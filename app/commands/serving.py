@@ -1,13 +1,15 @@
 """`serve` and `prune`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from ownfunds.commands.common import DaskOption, Options, Outcome, StudyArgument
 from ownfunds.service.deployments import QUARTERLY
 
-Port = Annotated[int, typer.Option(min=1, max=65535)]
+
+def _port(server: str) -> Any:
+    return typer.Option(min=1, max=65535, help=f"Where {server}'s interface listens.")
 
 
 def serve(
@@ -16,8 +18,8 @@ def serve(
     cron: Annotated[str, typer.Option(help="When to recalibrate. Default: quarterly.")] = QUARTERLY,
     timezone: Annotated[str, typer.Option(help="Of --cron, such as Europe/Paris.")] = "UTC",
     host: Annotated[str, typer.Option(help="Any but loopback needs a password.")] = "127.0.0.1",
-    prefect_port: Port = 4200,
-    mlflow_port: Port = 5000,
+    prefect_port: Annotated[int, _port("Prefect")] = 4200,
+    mlflow_port: Annotated[int, _port("MLflow")] = 5000,
     dask: DaskOption = None,
 ) -> Outcome:
     """Run the Prefect and MLflow interfaces and the schedules, until stopped."""
