@@ -76,7 +76,7 @@ def _history(run: Monitoring) -> str:
         outside, edge = dates[~run.in_domain], level.get_xaxis_transform()
         level.plot(
             outside,
-            np.full(len(outside), 0.04),
+            np.full(len(outside), 0.5),
             "x",
             color=ORANGE,
             transform=edge,
