@@ -51,7 +51,7 @@ def tracked(workspace: Workspace) -> Iterator[None]:
         tag = f"process-{uuid4().hex[:8]}"
         for context in (owning_runs(tag, workspace), tags(tag), workspace.in_use()):
             stack.enter_context(context)
-        stack.callback(lambda: is_nearly_full(workspace.root) or wait_for_records())
+        stack.callback(lambda: None if is_nearly_full(workspace.root) else wait_for_records())
         yield
 
 
