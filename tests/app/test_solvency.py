@@ -20,7 +20,7 @@ from support.commands import answer
 QUICK = {
     "fund.years": 6,
     "fund.flexing": True,
-    "standard_formula.paths": 2048,
+    "standard_formula.paths": 16_384,
     "monitor.points": 80,
     "monitor.paths": 1024,
     "monitor.validation.points": 4,
