@@ -1,6 +1,7 @@
 """The steps of least-squares Monte Carlo on our own engine, from a design to the SCR."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ownfunds.model.capital.distribution import Distribution
 from ownfunds.model.capital.metamodel import Residuals
 from ownfunds.model.capital.scr import Capital, CapitalSettings, correct, near_quantile
 from ownfunds.model.engine import Engine, scaled_paths
+from ownfunds.model.parallel import ordered_map
 from ownfunds.model.proxy.design import (
     FittingSettings,
     fitting_design,
@@ -49,7 +51,8 @@ def project_fitting_set(engine: Engine, settings: FittingSettings, budget: float
 
 
 def calibrate(fitting: FittingSet, method: Method) -> Proxy:
-    targets = {name: method.fit(fitting.points, values) for name, values in fitting.values.items()}
+    fitted = ordered_map(partial(method.fit, fitting.points), fitting.values.values())
+    targets = dict(zip(fitting.values, fitted, strict=True))
     return Proxy(fitting.factors, targets, fitting.domain)
 
 
