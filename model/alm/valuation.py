@@ -137,7 +137,7 @@ class Sampler:
             row, pair = np.divmod(position, len(piece.pairs))
             lanes = np.concatenate([row, row])
             totals = projector.project(
-                Outlook(tuple(y.take(lanes) for y in outlook.years), outlook.start.take(lanes)),
+                outlook.take(lanes),
                 Paths(self._stream, ids[row], pair + piece.pairs.start),
             )
             flows = [totals[name] for name in CONTROLLED]

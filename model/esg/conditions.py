@@ -71,3 +71,7 @@ class Outlook:
 
     years: tuple[Conditions, ...]
     start: Conditions
+
+    def take(self, points: Integers) -> "Outlook":
+        """A copy with the given points, in that order."""
+        return Outlook(tuple(year.take(points) for year in self.years), self.start.take(points))

@@ -44,9 +44,7 @@ def describe_state(fund: Fund, inflation: float, points: OuterPoints) -> dict[st
                 points.outlook(fund, slice(start, start + size)),
                 np.arange(LANES) % size,
             )
-            outlook = Outlook(
-                tuple(y.take(lanes) for y in outlook.years), outlook.start.take(lanes)
-            )
+            outlook = outlook.take(lanes)
             figures = _market(fund, outlook) | _books(projector, outlook)
             figures["certain_nav"] = projector.project(outlook, paths)["nav"]
             blocks.append({name: values[:size].copy() for name, values in figures.items()})

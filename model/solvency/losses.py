@@ -92,7 +92,7 @@ class _Worker:
         for start in range(first, end, PAIRS):
             row, pair = np.divmod(np.minimum(start + np.arange(PAIRS), end - 1), pairs)
             lanes = np.tile(row - rows.start, 2)
-            here = Outlook(tuple(y.take(lanes) for y in outlook.years), outlook.start.take(lanes))
+            here = outlook.take(lanes)
             values = self._block(here, Paths(runs.stream, runs.points.ids[row], pair))
             blocks.append((values[:, :PAIRS] + values[:, PAIRS:]) / 2)
         edges = np.maximum(np.arange(rows.start, rows.stop) * pairs - first, 0)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ownfunds.model.arrays import Floats, Texts
-from ownfunds.model.proxy.validation import Errors, Gate, References, Validation
+from ownfunds.model.proxy.validation import Gate, References, Validation, measure_errors
 from ownfunds.model.solvency.aggregation import Requirement
 from ownfunds.model.solvency.standard_formula import estimate, standard_error
 
@@ -25,17 +25,7 @@ def judge_figures(
     references: References, predictions: dict[str, Floats], scr: float, limit: float, advice: str
 ) -> Validation:
     """Each figure's RMSE, net of the references' noise, must be at most `limit` x today's SCR."""
-    subsets = {str(kind): references.kinds == kind for kind in dict.fromkeys(references.kinds)}
-    subsets["all"] = np.ones(len(references.kinds), dtype=bool)
-    errors = {
-        name: {
-            kind: Errors.measure(
-                (predictions[name] - references.values[name])[rows], references.errors[name][rows]
-            )
-            for kind, rows in subsets.items()
-        }
-        for name in FIGURES
-    }
+    errors = measure_errors(predictions, references)
     scale = 1 / scr if scr > 0 else float("inf")
     gates = [
         Gate(f"{title}: RMSE net of noise", errors[name]["all"].net_rmse * scale, limit, advice)
