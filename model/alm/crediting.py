@@ -28,11 +28,9 @@ def credit_policies(state: State, year: Record, plan: Plan, date: int) -> None:
         tariff, group = plan.tariffs[index], state.groups[index]
         _set_credited_rate(group, tariff.guaranteed_rate, books, year, rules)
         for row in range(tariff.first, tariff.end):
-            point, known = state.points[row], plan.schedule[date, row]
-            for i in range(LANES):
-                point.reserve[i] *= group.growth[i]
+            known = plan.schedule[date, row]
             if has_inflows(known):
-                _invest_premiums(point, known)
+                _invest_premiums(state.points[row], known, group)
     for i in range(LANES):
         books.cash[i] -= year.levies[i]
         books.credited_rate[i] /= max(year.staying[i], TINY)
@@ -61,9 +59,9 @@ def _set_credited_rate(
 
 
 @step
-def _invest_premiums(point: Record, known: Record) -> None:
+def _invest_premiums(point: Record, known: Record, group: Record) -> None:
     premium, new_reserve, new_policies = known.premium, known.new_reserve, known.new_policies
     drift = known.policy_drift
     for i in range(LANES):
-        point.reserve[i] += premium * point.policies[i] + new_reserve
+        point.reserve[i] += (premium * point.policies[i] + new_reserve) / group.growth[i]
         point.policies[i] += new_policies + drift * point.policies[i]

@@ -28,8 +28,9 @@ def follow_exits(state: State, year: Record, plan: Plan, date: int, deflator: Fl
                 detail.guaranteed[i] *= share
                 detail.paid_in[i] = paid_in
                 cost = per_policy * books.price_index[i] * point.policies[i]
-                cost = books.expense_factor[i] * (cost + per_reserve * point.reserve[i])
-                flow = point.reserve[i] * (1.0 - share) * paid + cost - paid_in
+                reserve = point.reserve[i] * group.growth[i]
+                cost = books.expense_factor[i] * (cost + per_reserve * reserve)
+                flow = reserve * (1.0 - share) * paid + cost - paid_in
                 detail.value[i] += deflator[i] * flow
 
 
@@ -50,6 +51,6 @@ def follow_credits(state: State, year: Record, plan: Plan, date: int, deflator: 
                 guaranteed = detail.guaranteed[i] * growth + paid_in
                 year.guaranteed_benefits[i] += detail.guaranteed[i] * levy + last * guaranteed
                 detail.guaranteed[i] = guaranteed
-                staying = (point.reserve[i] - paid_in) / group.growth[i]
+                staying = point.reserve[i] - paid_in / group.growth[i]
                 levies = staying * (1.0 + group.credited_rate[i] - group.growth[i])
-                detail.value[i] += deflator[i] * (levies + last * point.reserve[i])
+                detail.value[i] += deflator[i] * (levies + last * point.reserve[i] * group.growth[i])

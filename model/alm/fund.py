@@ -143,7 +143,7 @@ class Fund:
         groups = np.zeros(len(tariffs), GROUP)
         groups["reserve"] = np.add.reduceat(reserve, tariffs["first"])[:, None]
         credited = np.maximum(tariffs["guaranteed_rate"], self.last_credited_rate)
-        groups["credited_rate"] = credited[:, None]
+        groups["credited_rate"], groups["growth"] = credited[:, None], 1.0
 
         ladder, last = self.ladder, self.rules.years + int(self.bond_terms[-1])
         rungs = np.zeros((len(ladder.issuers), last + 1), RUNG)

@@ -15,7 +15,7 @@ Rates = tuple[float, float, float, float]
 def move_policies(state: State, year: Record, plan: Plan, date: int) -> None:
     """Policies that leave are paid their reserve with its guaranteed interest.
 
-    Those that stay keep their opening reserve until `credit_policies`.
+    Those that stay are left with their opening reserve, and `credit_policies` sets its growth.
     """
     books, rules = state.books[0], plan.rules[0]
     _open_accounts(books, year, rules)
@@ -103,7 +103,7 @@ def _decrement(point: Record, known: Record, group: Record, books: Record) -> No
     rates = rates_of(known)
     for i in range(LANES):
         share = share_staying(rates, group, books, i)
-        reserve, policies = point.reserve[i] * share, point.policies[i] * share
+        reserve, policies = point.reserve[i] * group.growth[i] * share, point.policies[i] * share
         point.reserve[i], point.policies[i] = reserve, policies
         group.staying[i] += reserve
         books.policies[i] += policies

@@ -55,7 +55,8 @@ RUNG = by_path("nominal", "coupon", "book")
 #: `widening` a move in its spread that is still to be applied.
 ISSUER = by_path("value", "book", "kept", "bought", "widening", "risky_annuity")
 
-#: One model point of euro savings.
+#: One model point of euro savings. Its reserve is `reserve` times its group's latest `growth`:
+#: applying that a year late saves a pass over the points.
 POINT = by_path("reserve", "policies")
 
 #: What is followed of it only on request: what its reserve would be with no discretionary
