@@ -6,15 +6,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ownfunds.model.arrays import Floats, Integers
+from ownfunds.model.arrays import CHUNK, Floats, Integers
 from ownfunds.model.parallel import ordered_map
 from ownfunds.model.proxy.bases import Basis, evaluate_terms, scaling, terms_up_to, with_next_terms
+from ownfunds.model.proxy.gram import CrossProducts
 from ownfunds.model.proxy.noise import fitted_variance, require_variation
 from ownfunds.model.proxy.selection import Criterion, Selection, select
 from ownfunds.model.settings import SettingError, setting
 
-#: Points handled at once, which bounds memory.
-CHUNK = 4096
 #: The total degree of `full` and `backward` selection, unless the study gives one.
 FULL_DEGREE = 4
 #: The limit on the degree as `forward` and `stepwise` grow, unless the study gives one.
@@ -100,7 +99,20 @@ class LeastSquares:
         self, shape: Polynomial, points: Floats, values: Floats, weights: Floats
     ) -> Polynomial:
         """Select among all terms up to a degree; or grow the candidates around those chosen."""
-        factors = points.shape[1]
+        factors, level = points.shape[1], float(values.mean())
+        most = min(self.max_terms, max(len(values) // 3, 1))
+
+        def evaluate(exponents: Integers, at: Floats) -> Floats:
+            return replace(shape, exponents=exponents).term_values(at)
+
+        products = CrossProducts(evaluate, points, values - level, weights)
+
+        def choose(terms: Integers) -> Polynomial:
+            fit = select(products.of(terms), len(values), self.selection, self.criterion, most)
+            coefficients = fit.coefficients
+            coefficients[0] += level
+            return replace(shape, exponents=terms[fit.chosen], coefficients=coefficients)
+
         if self.selection in ("full", "backward"):
             degree = self.max_degree or FULL_DEGREE
             count = comb(degree + factors, degree)
@@ -109,41 +121,17 @@ class LeastSquares:
                     f"Degree {degree} in {factors} factors makes {count:,} terms for "
                     f"{len(values):,} points. Lower proxy.max_degree, or select by stepwise."
                 )
-            everything = replace(shape, exponents=terms_up_to(degree, factors))
-            return self._select(everything, points, values, weights)
+            return choose(terms_up_to(degree, factors))
         degree = self.max_degree or GROWN_DEGREE
         fitted = shape
         for _ in range(max(degree - 1, 1)):
             candidates = replace(shape, exponents=with_next_terms(fitted.exponents, degree))
             if len(candidates.exponents) > SHORTLIST and fitted.terms:
                 candidates = _shortlist(candidates, fitted, points, values, weights)
-            previous, fitted = fitted, self._select(candidates, points, values, weights)
+            previous, fitted = fitted, choose(candidates.exponents)
             if np.array_equal(previous.exponents, fitted.exponents):
                 break
         return fitted
-
-    def _select(
-        self, candidates: Polynomial, points: Floats, values: Floats, weights: Floats
-    ) -> Polynomial:
-        level = float(values.mean())
-
-        def cross_products(first: int) -> Floats:
-            rows = slice(first, first + CHUNK)
-            table = np.vstack([candidates.term_values(points[rows]), values[rows] - level])
-            table *= np.sqrt(weights[rows])
-            products: Floats = table @ table.T
-            return products
-
-        gram = np.zeros((len(candidates.exponents) + 1,) * 2)
-        for products in ordered_map(cross_products, range(0, len(values), CHUNK)):
-            gram += products
-        most = min(self.max_terms, max(len(values) // 3, 1))
-        fit = select(gram, len(values), self.selection, self.criterion, most)
-        coefficients = fit.coefficients
-        coefficients[0] += level
-        return replace(
-            candidates, exponents=candidates.exponents[fit.chosen], coefficients=coefficients
-        )
 
 
 def _shortlist(

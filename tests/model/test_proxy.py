@@ -8,6 +8,7 @@ from ownfunds.model.esg.real_world import RealWorldSettings
 from ownfunds.model.proxy.bases import Basis, terms_up_to
 from ownfunds.model.proxy.design import FittingSettings, fitting_design, fitting_domain
 from ownfunds.model.proxy.domain import Domain
+from ownfunds.model.proxy.gram import CrossProducts
 from ownfunds.model.proxy.noise import fitted_variance
 from ownfunds.model.proxy.polynomial import LeastSquares
 from ownfunds.model.proxy.proxy import Proxy
@@ -89,3 +90,16 @@ def test_a_proxy_survives_json_exactly():
     again = Proxy.from_dict(json.loads(json.dumps(proxy.to_dict())))
     np.testing.assert_array_equal(again.predict(x)["nav"], proxy.predict(x)["nav"])
     assert again.domain.contains(np.array([[0.0] * 4, [3.0] * 4])).tolist() == [True, False]
+
+
+def test_cross_products_that_are_kept_equal_those_computed_afresh():
+    random = np.random.default_rng(0)
+    points, target, weights = random.random((5000, 2)), random.random(5000), random.random(5000)
+
+    def powers(exponents, at):
+        return (at ** exponents[:, None]).prod(axis=2)
+
+    products = CrossProducts(powers, points, target, weights)
+    for terms in ([[0, 0], [1, 0], [0, 1]], [[2, 1], [0, 1], [0, 0], [0, 3]], [[0, 0], [2, 1]]):
+        table = np.vstack([powers(np.array(terms), points), target])
+        assert products.of(np.array(terms)) == pytest.approx(table * weights @ table.T, rel=1e-12)

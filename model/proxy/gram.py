@@ -1,0 +1,54 @@
+"""Weighted cross products of polynomial terms, computed once however often they are candidates."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ownfunds.model.arrays import CHUNK, Floats, Integers
+from ownfunds.model.parallel import ordered_map
+
+
+class CrossProducts:
+    """`evaluate` takes exponents and points, and gives each term's values as (terms, points)."""
+
+    def __init__(
+        self,
+        evaluate: Callable[[Integers, Floats], Floats],
+        points: Floats,
+        target: Floats,
+        weights: Floats,
+    ) -> None:
+        self._evaluate, self._points, self._roots = evaluate, points, np.sqrt(weights)
+        self._target = target * self._roots
+        #: Those of the last call. The target's row is the last.
+        self._rows: dict[bytes, int] = {}
+        self._gram: Floats = np.array([[self._target @ self._target]])
+
+    def of(self, exponents: Integers) -> Floats:
+        """The Gram matrix of these terms, with the target last."""
+        keys = [term.tobytes() for term in exponents]
+        before = np.array([self._rows.get(key, -1) for key in keys] + [len(self._rows)])
+        known, new = np.flatnonzero(before >= 0), np.flatnonzero(before < 0)
+        gram = np.empty((len(before), len(before)))
+        gram[np.ix_(known, known)] = self._gram[np.ix_(before[known], before[known])]
+        if len(new):
+            every = np.concatenate([new, known])
+            products = self._products(exponents[every[:-1]], len(new))
+            gram[np.ix_(new, every)], gram[np.ix_(every, new)] = products, products.T
+        self._rows, self._gram = {key: row for row, key in enumerate(keys)}, gram
+        return gram
+
+    def _products(self, exponents: Integers, count: int) -> Floats:
+        """Of the first `count` terms with every term, then with the target."""
+
+        def on_chunk(first: int) -> Floats:
+            rows = slice(first, first + CHUNK)
+            table = self._evaluate(exponents, self._points[rows])
+            table *= self._roots[rows]
+            new, known = table[:count], table[count:]
+            return np.column_stack([new @ new.T, new @ known.T, new @ self._target[rows]])
+
+        products = np.zeros((count, len(exponents) + 1))
+        for part in ordered_map(on_chunk, range(0, len(self._points), CHUNK)):
+            products += part
+        return products
