@@ -1,17 +1,18 @@
 """Writing a table as CSV, Parquet or xlsx, piece by piece."""
 
 import math
-import os
 import re
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv as arrow_csv
 import pyarrow.parquet as pq
 
+from ownfunds.data_contracts.drafts import replacing
 from ownfunds.data_contracts.faults import refuse
 
 EXCEL_ROWS = 1_048_575
@@ -34,21 +35,30 @@ def write_table(path: Path, pieces: Iterable[pd.DataFrame]) -> None:
         _WRITERS[path.suffix.lower()](draft, pieces)
 
 
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A draft that takes the place of `path` once it is whole, and is otherwise removed."""
-    draft = path.with_name(f".{path.stem}.{os.getpid()}{path.suffix}")
-    try:
-        yield draft
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
 def _write_csv(path: Path, pieces: Iterable[pd.DataFrame]) -> None:
-    with path.open("w", encoding="utf-8", newline="") as file:
-        for number, piece in enumerate(pieces):
-            _inert(piece).to_csv(file, index=False, header=number == 0, lineterminator="\n")
+    with path.open("wb") as file:
+        for number, piece in enumerate(map(_inert, pieces)):
+            if number == 0:
+                piece.head(0).to_csv(file, index=False, lineterminator="\n")
+            if (rows := _plain_rows(piece)) is not None:
+                file.write(rows)
+            else:
+                piece.to_csv(file, index=False, header=False, lineterminator="\n")
+
+
+def _plain_rows(piece: pd.DataFrame) -> pa.Buffer | None:
+    """Through Arrow, which is ten times as quick. None unless all are numbers or plain text."""
+    if not all(kind.kind in "fiub" or kind == "str" for kind in piece.dtypes):
+        return None
+    columns = [pa.array(column) for _, column in piece.items()]
+    columns = [pc.if_else(x, "True", "False") if x.type == pa.bool_() else x for x in columns]
+    table, rows = pa.table(columns, list(map(str, piece.columns))), pa.BufferOutputStream()
+    try:
+        options = arrow_csv.WriteOptions(include_header=False, quoting_style="none")
+        arrow_csv.write_csv(table, rows, options)
+    except pa.ArrowInvalid:  # some text needs quotes
+        return None
+    return rows.getvalue()
 
 
 def _inert(piece: pd.DataFrame) -> pd.DataFrame:

@@ -56,14 +56,16 @@ def child(
             stdout=output,
             stderr=output,
             env={**os.environ, **environment},
-            start_new_session=True,  # so that Ctrl-C leaves it time to record the crash
+            # Out of reach of Ctrl-C, so that it has time to record the crash.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
     try:
         yield Child(title, process, log)
     finally:
         with suppress(subprocess.TimeoutExpired):
             process.communicate(timeout=STOP_SECONDS)
-        if hasattr(os, "killpg"):  # and whatever it has started
+        if sys.platform != "win32":  # and whatever it has started
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(process.pid, signal.SIGKILL)
         process.kill()
@@ -72,9 +74,14 @@ def child(
 
 def when_parent_ends(stop: Callable[[], object]) -> None:
     """For the child to call. If `stop` does not end it in time, it ends anyway."""
+    # On Windows a pending read on standard input blocks whatever else touches it, as loading a
+    # library does. So the pipe is moved aside.
+    pipe = os.dup(0)
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
 
     def watch() -> None:
-        while os.read(0, 1024):
+        while os.read(pipe, 1024):
             pass
         stop()
         time.sleep(4 * STOP_SECONDS)

@@ -3,6 +3,7 @@
 With `--full` it has the interface and the scheduler too.
 """
 
+import asyncio
 import atexit
 import gc
 import sys
@@ -12,6 +13,7 @@ from typing import Any
 
 from ownfunds.service.access import guarded
 from ownfunds.service.children import Child, child, when_parent_ends
+from ownfunds.tasks.blanks import create_database
 from ownfunds.tasks.workspace import Workspace
 
 
@@ -25,6 +27,9 @@ def start(workspace: Workspace, host: str, port: int, full: bool) -> AbstractCon
         "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
         "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": "0.5",
     }
+    if not full:  # blocks serve the interface alone, and take seconds to register
+        environment["PREFECT_SERVER_REGISTER_BLOCKS_ON_START"] = "false"
+        environment["PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION"] = "false"
     words = [host, str(port), *["--full"] * full]
     log = workspace.folder("logs") / "prefect.log"
     return child("Prefect's server", "prefect_server", words, environment, log)
@@ -37,7 +42,7 @@ def serve(host: str, port: int, full: bool) -> None:
     workspace = Workspace.locate()
     lock = workspace.lock("prefect")  # two servers must not build the database at once
     lock.acquire()
-    unfinished = _mark_if_new(workspace.folder("prefect"))
+    unfinished = _create_if_new(workspace.folder("prefect"))
 
     class Server(uvicorn.Server):
         async def startup(self, sockets: Any = None) -> None:
@@ -54,14 +59,18 @@ def serve(host: str, port: int, full: bool) -> None:
     server.run()
 
 
-def _mark_if_new(home: Path) -> Path:
+def _create_if_new(home: Path) -> Path:
     """A database whose building was cut short has no run in it, and is built again."""
-    mark = home / "unfinished"
+    from prefect.server.database import provide_database_interface
+
+    mark, file, database = home / "unfinished", home / "prefect.db", provide_database_interface()
     if mark.exists():
         for path in (*home.glob("prefect.db*"), *home.glob("memo_store.toml")):
             path.unlink()
-    if not (home / "prefect.db").exists():
+    ours = database.database_config.connection_url.endswith(f"{home}/{file.name}")
+    if ours and not file.exists():
         mark.touch()
+        create_database("prefect", file, lambda: asyncio.run(database.create_db()))
     return mark
 
 

@@ -53,4 +53,6 @@ def follow_credits(state: State, year: Record, plan: Plan, date: int, deflator: 
                 detail.guaranteed[i] = guaranteed
                 staying = point.reserve[i] - paid_in / group.growth[i]
                 levies = staying * (1.0 + group.credited_rate[i] - group.growth[i])
-                detail.value[i] += deflator[i] * (levies + last * point.reserve[i] * group.growth[i])
+                detail.value[i] += deflator[i] * (
+                    levies + last * point.reserve[i] * group.growth[i]
+                )

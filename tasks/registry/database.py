@@ -5,6 +5,7 @@ from contextlib import closing
 from pathlib import Path
 from uuid import uuid4
 
+from ownfunds.tasks.blanks import create_database
 from ownfunds.tasks.workspace import Workspace
 
 #: The columns in which MLflow keeps absolute paths.
@@ -39,12 +40,20 @@ def prepare(workspace: Workspace) -> None:
 
 def _create(workspace: Workspace) -> None:
     """MLflow builds its tables one by one, and cannot finish what a killed process began."""
-    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
-
     for abandoned in workspace.root.glob(".mlflow-*"):
         abandoned.unlink()
-    draft = workspace.root / f".mlflow-{uuid4().hex}.db"
-    SqlAlchemyStore(sqlite_uri(draft), artifact_root(workspace)).engine.dispose()  # type: ignore[no-untyped-call]
+    draft, root = workspace.root / f".mlflow-{uuid4().hex}.db", artifact_root(workspace)
+
+    def build() -> None:
+        from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+
+        SqlAlchemyStore(sqlite_uri(draft), root).engine.dispose()  # type: ignore[no-untyped-call]
+
+    create_database("mlflow", draft, build)
+    with closing(sqlite3.connect(draft)) as database, database:
+        database.execute(
+            "update experiments set artifact_location = ? || experiment_id", (f"{root}/",)
+        )
     draft.replace(database_file(workspace))
 
 

@@ -80,5 +80,9 @@ def label(axis: Axes, title: str, x: str = "", y: str = "") -> None:
 def embed(figure: Figure) -> str:
     """The figure as a `data:` address."""
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=130, metadata={"Software": None})
+    figure.set_dpi(130)
+    if engine := figure.get_layout_engine():  # `savefig` would draw it all once more to lay it out
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+    figure.savefig(buffer, format="png", metadata={"Software": None})
     return f"data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}"
