@@ -34,8 +34,9 @@ if TYPE_CHECKING:
     from ownfunds.api.running import run
     from ownfunds.api.scenarios import scenarios
     from ownfunds.api.serving import prune, serve
-    from ownfunds.api.solvency import cashflows, standard_formula
+    from ownfunds.api.solvency import cashflows, flex, standard_formula
     from ownfunds.api.studies import check, init
+    from ownfunds.api.tables import curve, inspect, mortality
     from ownfunds.api.valuing import design, value, value_at
     from ownfunds.data_contracts.faults import InputError
     from ownfunds.model.alm.guarantee import euro_guarantee_value
@@ -50,14 +51,18 @@ __all__ = [
     "check",
     "compare_polynomials",
     "compare_proxies",
+    "curve",
     "design",
     "euro_guarantee_value",
     "export_proxy",
     "fit",
+    "flex",
     "group",
     "init",
+    "inspect",
     "list_proxies",
     "monitor",
+    "mortality",
     "nested",
     "orsa",
     "predict",
@@ -85,14 +90,18 @@ _MODULES = {
     "check": "api.studies",
     "compare_polynomials": "api.analysing",
     "compare_proxies": "api.audit",
+    "curve": "api.tables",
     "design": "api.valuing",
     "euro_guarantee_value": "model.alm.guarantee",
     "export_proxy": "api.audit",
     "fit": "api.outside",
+    "flex": "api.solvency",
     "group": "api.grouping",
     "init": "api.studies",
+    "inspect": "api.tables",
     "list_proxies": "api.audit",
     "monitor": "api.orsa",
+    "mortality": "api.tables",
     "nested": "api.nested",
     "orsa": "api.orsa",
     "predict": "api.proxies",

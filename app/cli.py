@@ -2,7 +2,9 @@
 
 import atexit
 import gc
+import io
 import pkgutil
+import sys
 from importlib import import_module
 
 import typer
@@ -33,4 +35,6 @@ def main() -> None:
     # the way out, would cost seconds.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows pipe cannot carry every name
+        sys.stdout.reconfigure(errors="backslashreplace")
     app(prog_name="ownfunds")

@@ -16,11 +16,13 @@ def report(name, measured, target=""):
     print(f"{name:<68}{measured:>16}   {target}", flush=True)
 
 
-def timed_command(*words):
+def timed_command(*words, **environment):
     """A command's JSON, its seconds, and the peak memory of all its processes in GB."""
     started, peak = time.perf_counter(), 0
     command = [sys.executable, "-m", "ownfunds", *map(str, words), "--json"]
-    process = psutil.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    process = psutil.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=os.environ | environment
+    )
     while True:
         try:
             output = process.communicate(timeout=0.2)[0]

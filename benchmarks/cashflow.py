@@ -11,13 +11,15 @@ from _common import report, timed_command
 
 from ownfunds.api.common import build_engine, open_study
 from ownfunds.data_contracts.regulation import regulation_at
-from ownfunds.model.alm.valuation import Today, value
+from ownfunds.model.alm.outer_points import Today
+from ownfunds.model.alm.valuation import value
 from ownfunds.model.cashflow.assessment import unseen_runs
 from ownfunds.model.cashflow.cases import draw_case, rising_rates
 from ownfunds.model.cashflow.encoding import Encoding
 from ownfunds.model.cashflow.histories import Sample
 from ownfunds.model.cashflow.network import initial_weights
 from ownfunds.model.cashflow.proxy import CashflowProxy
+from ownfunds.model.cashflow.settings import CashflowChecks
 from ownfunds.model.cashflow.shocks import SHOCKS
 from ownfunds.model.cashflow.teacher import Bench, Case, Teacher
 from ownfunds.model.parallel import using_threads
@@ -60,7 +62,7 @@ def files():
     """The engine stands in for an outside model that can afford 1,000 runs of 32 paths."""
     teacher, stream = example_teacher(), Stream(1, "outside")
     bench, random, parts = Bench(teacher), stream.generator(), []
-    settings = replace(STUDY.cashflow, validation_runs=16, validation_paths=512)
+    settings = replace(STUDY.cashflow, validation=CashflowChecks(runs=16, paths=512))
     for number in range(1000):
         horizon = number // 2 % 5 + 1 if number % 2 else 0
         case = draw_case(teacher, settings, random, horizon, np.ones(1))

@@ -98,7 +98,7 @@ def needs(folder):
     table = pd.read_parquet(result["paths"])
     columns = (table.pivot(index="scenario", columns="year", values=name) for name in vars(nested))
     proxy = Trajectories(*(column.to_numpy()[:NESTED_PATHS] for column in columns))
-    levels = (settings.confidence, settings.ratio, settings.ratio_confidence)
+    levels = (settings.confidence, settings.min_ratio, settings.ratio_confidence)
     ours, true = (
         capital_needs(result["own_funds"], paths, paths, *levels) for paths in (proxy, nested)
     )

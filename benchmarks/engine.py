@@ -56,7 +56,7 @@ def main():
     report("lifelib, million steps per CPU second", f"{theirs / 1e6:.1f}")
     report("ownfunds, million steps per CPU second", f"{ours / 1e6:.0f}")
     report("ownfunds, paths per CPU second", f"{PATHS / cpu:,.0f}")
-    report("ownfunds over lifelib", f"{ours / theirs:.1f}", "at least 30")
+    report("ownfunds over lifelib", f"{ours / theirs:.1f}", "at least 60")
     report("Two threads over one", f"{one / two:.2f}", "at least 1.7")
     for paths in (50_000, 500_000):
         report(f"Projection's memory for {paths:,} paths, MB", f"{peak_memory(engine, paths):.1f}")

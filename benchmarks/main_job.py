@@ -1,11 +1,13 @@
 """The main job: its time and memory, and its accuracy against full projections."""
 
 import tempfile
+from pathlib import Path
 
 import numpy as np
 from _common import REFERENCE, report, timed_command
 
 import ownfunds
+from ownfunds.data_contracts.writing import write_table
 
 # The reference SCR: the worst 1.5% of the draws by the proxy, valued again by full projection.
 DRAWS, TAIL, TAIL_PATHS = 2**17, 0.015, 2048
@@ -33,18 +35,22 @@ def accuracy(result, workspace):
 
 
 def predicting(workspace):
-    points, values = (f"{workspace}/{name}.parquet" for name in ("points", "values"))
-    ownfunds.design(kind="real-world", count=10**6).to_parquet(points)
-    words = ("--proxy", "example@champion", "--out", values, "--workspace", workspace)
-    seconds = timed_command("predict", points, *words)[1]
-    report("predict on a million points in Parquet, seconds", f"{seconds:.1f}", "at most 8")
+    table = ownfunds.design(kind="real-world", count=10**6)
+    for kind in ("parquet", "csv"):
+        points, values = (Path(workspace, f"{name}.{kind}") for name in ("points", "values"))
+        write_table(points, [table])
+        words = ("--proxy", "example@champion", "--out", values, "--workspace", workspace)
+        seconds = timed_command("predict", points, *words)[1]
+        report(f"predict on a million points, {kind}, seconds", f"{seconds:.1f}", "at most 8")
 
 
 def main():
-    ownfunds.value(paths=2)  # compiles, if need be
     with tempfile.TemporaryDirectory() as workspace:
-        result, seconds, memory = timed_command("run", "--workspace", workspace)
-        report("The example in a new workspace, seconds", f"{seconds:.0f}", "at most 60")
+        cache = dict.fromkeys(("NUMBA_CACHE_DIR", "XDG_CACHE_HOME"), f"{workspace}/user cache")
+        seconds = timed_command("run", "--workspace", f"{workspace}/first", **cache)[1]
+        report("The example with nothing compiled, seconds", f"{seconds:.0f}", "at most 100")
+        result, seconds, memory = timed_command("run", "--workspace", workspace, **cache)
+        report("The example in another new workspace, seconds", f"{seconds:.0f}", "at most 45")
         report("Its peak memory, Prefect's server included, GB", f"{memory:.2f}", "under 1.5")
         report("Its solvency ratio", f"{result['solvency_ratio']:.0%}", "130% to 250%")
         predicting(workspace)

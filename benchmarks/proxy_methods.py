@@ -16,7 +16,8 @@ from sklearn.linear_model import OrthogonalMatchingPursuit
 
 from ownfunds.data_contracts.outside import OutsideFiles, load_outside
 from ownfunds.model import lsmc, outside
-from ownfunds.model.alm.valuation import Sampler, Today, cut, pair_means
+from ownfunds.model.alm.outer_points import Today, pair_means
+from ownfunds.model.alm.valuation import Sampler, cut
 from ownfunds.model.capital.local_correction import fit_locally
 from ownfunds.model.capital.metamodel import Residuals
 from ownfunds.model.parallel import using_threads

@@ -13,7 +13,8 @@ from ownfunds.api.aggregating import aggregate
 from ownfunds.api.calibration_risk import calibration_risk
 from ownfunds.api.common import build_engine, open_study, read_inputs
 from ownfunds.api.scenarios import scenarios
-from ownfunds.model.alm.valuation import Today, value
+from ownfunds.model.alm.outer_points import Today
+from ownfunds.model.alm.valuation import value
 from ownfunds.model.compiled import LANES, PAIRS
 from ownfunds.model.esg.calibration import calibrate
 from ownfunds.model.esg.conditions import Conditions

@@ -9,15 +9,10 @@ from ownfunds.data_contracts.reading.source import Source
 from ownfunds.data_contracts.regulation import regulation_at
 from ownfunds.data_contracts.study_file import read_study
 from ownfunds.flows.setup import set_up
-from ownfunds.model.parallel import using_threads
+from ownfunds.flows.turns import taking_turn
 from ownfunds.tasks import cashflow as steps
 from ownfunds.tasks.cashflow_result import CashflowRun, OnEngine, OnFiles
-from ownfunds.tasks.jobs import job, one_at_a_time
-from ownfunds.tasks.registry.registering import register_proxy
-from ownfunds.tasks.report.saving import save_report
-from ownfunds.tasks.steps import counting_steps
-from ownfunds.tasks.summaries import plain
-from ownfunds.tasks.workspace import Workspace
+from ownfunds.tasks.jobs import job
 
 
 @job("cashflow-proxy", steps=12)
@@ -28,11 +23,11 @@ def cashflow_proxy(
     threads: int | None = None,
 ) -> dict[str, Any]:
     """Train a cash-flow proxy on the engine's paths for a study."""
-    home, file = Workspace.locate(workspace), read_study(Path(study), overrides)
+    file = read_study(Path(study), overrides)
     keys, formula = file.study, file.study.standard_formula
     name, settings = f"{keys.name}-cashflow", keys.cashflow.scaled(keys.budget)
     rules = regulation_at(keys.valuation_date, formula.rules)
-    with one_at_a_time(name, home), using_threads(threads), counting_steps() as counts:
+    with taking_turn(name, workspace, threads) as turn:
         setup = set_up(file)
         teacher, business = steps.prepare_teacher(
             setup.engine,
@@ -48,13 +43,13 @@ def cashflow_proxy(
             setup,
             steps.sweep_shocks(network, teacher, settings),
             steps.follow_rising_rates(network, teacher, settings),
-            steps.compare_capital(network, teacher, business, formula, settings.capital_paths),
+            steps.compare_capital(
+                network, teacher, business, formula, settings.validation.capital_paths
+            ),
             steps.certain_table(network, teacher),
         )
-        result = publish(
-            CashflowRun(name, settings, function, learning, validation, evidence), home
-        )
-    return dict(plain({**result, "tasks": counts}))
+        run = CashflowRun(name, settings, function, learning, validation, evidence)
+        return turn.publish(steps.render_report(run), run.submission)
 
 
 @job("cashflow-proxy-from-files", steps=5)
@@ -66,21 +61,13 @@ def cashflow_proxy_from_files(
     threads: int | None = None,
 ) -> dict[str, Any]:
     """Train one on an outside model's `scenarios`, `runs` and `flows`. `keys` are study keys."""
-    home, given = Workspace.locate(workspace), OutsideKeys.read(keys)
+    given = OutsideKeys.read(keys)
     settings = given.cashflow.scaled(given.budget)
-    with one_at_a_time(name, home), using_threads(threads), counting_steps() as counts:
+    with taking_turn(name, workspace, threads) as turn:
         hashes = {key: Source.parse(file).sha256() for key, file in files.items()}
         data = steps.read_files(files, given.scenarios, given.seed)
         function, learning = steps.train_on_files(data, settings.for_training(), given.seed)
         validation = steps.validate_on_files(function.network, data)
         evidence = OnFiles(data, files, hashes, asdict(given))
-        result = publish(
-            CashflowRun(name, settings, function, learning, validation, evidence), home
-        )
-    return dict(plain({**result, "tasks": counts}))
-
-
-def publish(run: CashflowRun, home: Workspace) -> dict[str, Any]:
-    report = save_report(steps.render_report(run), run.name, home)
-    version = register_proxy(run.submission(report), home)
-    return {**run.summary(), "report": report, "proxy": version}
+        run = CashflowRun(name, settings, function, learning, validation, evidence)
+        return turn.publish(steps.render_report(run), run.submission)

@@ -1,18 +1,14 @@
 """From an outside model's results to a validated, registered proxy."""
 
+from functools import partial
 from typing import Any
 
 from ownfunds.data_contracts.outside import FitSettings, OutsideFiles
+from ownfunds.flows.turns import taking_turn
 from ownfunds.model.capital.analysis import check_settings
-from ownfunds.model.parallel import using_threads
 from ownfunds.tasks import outside
-from ownfunds.tasks.jobs import job, one_at_a_time
+from ownfunds.tasks.jobs import job
 from ownfunds.tasks.outside_fit import OutsideFit
-from ownfunds.tasks.registry.registering import register_proxy
-from ownfunds.tasks.report.saving import save_report
-from ownfunds.tasks.steps import counting_steps
-from ownfunds.tasks.summaries import plain
-from ownfunds.tasks.workspace import Workspace
 
 
 @job("fit", steps=9)
@@ -27,12 +23,8 @@ def fit(
     threads: int | None = None,
 ) -> dict[str, Any]:
     """`files` has the fields of `OutsideFiles`, and `settings` dotted study keys."""
-    home, given, keys = (
-        Workspace.locate(workspace),
-        OutsideFiles(**files),
-        FitSettings.read(settings),
-    )
-    with one_at_a_time(name, home), using_threads(threads), counting_steps() as counts:
+    given, keys = OutsideFiles(**files), FitSettings.read(settings)
+    with taking_turn(name, workspace, threads) as turn:
         hashes = given.hashes()
         data = outside.read_files(given, hashes, targets, keys.seed)
         check_settings(keys.analysis, data.factors)
@@ -45,6 +37,4 @@ def fit(
         validation = outside.validate_proxy(data, proxy, capital, keys.validation)
         found = data, proxy, validation, local, capital, analysis
         run = OutsideFit(name, given, hashes, keys, own_funds, discount, *found)
-        report = save_report(outside.render_report(run), name, home)
-        version = register_proxy(outside.submission(run, report), home)
-    return dict(plain({**run.summary(), "report": report, "proxy": version, "tasks": counts}))
+        return turn.publish(outside.render_report(run), partial(outside.submission, run))

@@ -12,16 +12,15 @@ from ownfunds.data_contracts.inputs import input_hashes
 from ownfunds.data_contracts.reading.source import Source
 from ownfunds.data_contracts.study_file import StudyFile, read_study
 from ownfunds.flows.setup import set_up
+from ownfunds.flows.turns import taking_turn
 from ownfunds.model.engine import scaled_paths
 from ownfunds.model.parallel import using_threads
 from ownfunds.model.solvency.monitor_proxy import Monitor
 from ownfunds.tasks import events, monitoring
 from ownfunds.tasks import monitor_calibration as fitting
 from ownfunds.tasks.champion import find_champion
-from ownfunds.tasks.jobs import job, one_at_a_time
-from ownfunds.tasks.registry.registering import register_proxy
+from ownfunds.tasks.jobs import job
 from ownfunds.tasks.report.saving import save_report
-from ownfunds.tasks.steps import counting_steps
 from ownfunds.tasks.summaries import plain
 from ownfunds.tasks.workspace import Workspace
 
@@ -34,9 +33,9 @@ def calibrate_monitor(
     threads: int | None = None,
 ) -> dict[str, Any]:
     """Fit the central and shocked proxies over a quarter's probable moves, as one version."""
-    home, file = Workspace.locate(workspace), read_study(Path(study), overrides)
-    name, settings, budget = fitting.monitor_name(file.study), file.study.monitor, file.study.budget
-    with one_at_a_time(name, home), using_threads(threads), counting_steps() as counts:
+    file = read_study(Path(study), overrides)
+    settings, budget = file.study.monitor, file.study.budget
+    with taking_turn(fitting.monitor_name(file.study), workspace, threads) as turn:
         probable, setup = fitting.find_probable_moves(file.study), set_up(file)
         full = fitting.full_calculation(setup)
         values = fitting.project_market_moves(
@@ -46,9 +45,7 @@ def calibrate_monitor(
         fitted = Monitor(proxy, values.business, full.rules, full.settings)
         validation = fitting.validate_monitor(fitted, full, settings.validation, budget)
         run = fitting.MonitorCalibration(setup, probable, fitted, validation)
-        report = save_report(fitting.render_report(run), f"{name}-calibration", home)
-        version = register_proxy(run.submission(report), home)
-    return dict(plain({**run.summary(), "report": report, "proxy": version, "tasks": counts}))
+        return turn.publish(fitting.render_report(run), run.submission, "-calibration")
 
 
 @job("monitor", steps=3)

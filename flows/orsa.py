@@ -9,17 +9,12 @@ from ownfunds.data_contracts.regulation import regulation_at
 from ownfunds.data_contracts.study_file import read_study
 from ownfunds.data_contracts.writing import write_table
 from ownfunds.flows.setup import set_up
-from ownfunds.model.parallel import using_threads
+from ownfunds.flows.turns import taking_turn
 from ownfunds.model.solvency.standard_formula import estimate
 from ownfunds.tasks import orsa as steps
-from ownfunds.tasks.jobs import job, one_at_a_time
-from ownfunds.tasks.registry.registering import register_proxy
-from ownfunds.tasks.report.saving import save_report
+from ownfunds.tasks.jobs import job
 from ownfunds.tasks.setup import Setup
 from ownfunds.tasks.standard_formula import find_exposed_policies
-from ownfunds.tasks.steps import counting_steps
-from ownfunds.tasks.summaries import plain
-from ownfunds.tasks.workspace import Workspace
 
 
 @job("orsa", steps=14)
@@ -30,15 +25,12 @@ def orsa(
     threads: int | None = None,
 ) -> dict[str, Any]:
     """Find the capital that a study needs over its planning horizon. `paths` is their table."""
-    home, file = Workspace.locate(workspace), read_study(Path(study), overrides)
-    name = f"{file.study.name}-orsa"
-    with one_at_a_time(name, home), using_threads(threads), counting_steps() as counts:
+    file = read_study(Path(study), overrides)
+    with taking_turn(f"{file.study.name}-orsa", workspace, threads) as turn:
         run = project_plan(set_up(file))
-        report = save_report(steps.render_report(run), name, home)
-        write_table(paths := report.with_suffix(".parquet"), [run.table()])
-        version = register_proxy(run.submission(report), home)
-    files = {"report": report, "paths": paths}
-    return dict(plain({**run.summary(), **files, "proxy": version, "tasks": counts}))
+        result = turn.publish(steps.render_report(run), run.submission)
+        write_table(paths := Path(result["report"]).with_suffix(".parquet"), [run.table()])
+    return result | {"paths": str(paths)}
 
 
 def project_plan(setup: Setup) -> steps.Orsa:

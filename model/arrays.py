@@ -13,3 +13,6 @@ Texts: TypeAlias = NDArray[np.str_]
 #: One element of a structured array, or an array of them. Compiled code reads fields as attributes.
 Record: TypeAlias = Any
 Records: TypeAlias = Any
+
+#: Points that a proxy handles at once, which bounds memory.
+CHUNK = 4096

@@ -7,7 +7,8 @@ from scipy.special import ndtri
 from ownfunds.model.alm.balance_sheet import BalanceSheet, value_today
 from ownfunds.model.alm.controls import learn_controls
 from ownfunds.model.alm.fund import Fund
-from ownfunds.model.alm.valuation import Estimates, InOneYear, value
+from ownfunds.model.alm.outer_points import InOneYear
+from ownfunds.model.alm.valuation import Estimates, value
 from ownfunds.model.arrays import Floats, Integers
 from ownfunds.model.esg.real_world import RealWorld
 from ownfunds.model.esg.scenarios import ScenarioSource

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from ownfunds.model.alm.fund import Fund
-from ownfunds.model.alm.valuation import Today, value
+from ownfunds.model.alm.outer_points import Today
+from ownfunds.model.alm.valuation import value
 from ownfunds.model.arrays import Floats
 from ownfunds.model.engine import Engine
 

@@ -4,7 +4,7 @@ import json
 import os
 from dataclasses import asdict, dataclass
 
-from ownfunds.data_contracts.writing import replacing
+from ownfunds.data_contracts.drafts import replacing
 from ownfunds.tasks.failures import without_credentials
 from ownfunds.tasks.workspace import Workspace
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ownfunds.data_contracts.writing import replacing
+from ownfunds.data_contracts.drafts import replacing
 from ownfunds.tasks import codec
 from ownfunds.tasks.code_version import closure_hash
 from ownfunds.tasks.workspace import Workspace

@@ -22,6 +22,7 @@ from ownfunds.model.proxy.validation import Gate
 from ownfunds.model.solvency.aggregation import Modules
 from ownfunds.tasks.registry.registering import Submission
 from ownfunds.tasks.setup import Setup
+from ownfunds.tasks.study_submission import study_submission
 
 
 @dataclass(frozen=True)
@@ -63,16 +64,15 @@ class CashflowRun:
 
     @property
     def gates(self) -> list[Gate]:
+        limits = self.settings.validation
         if isinstance(self.source, OnFiles):
             advice = "Give more runs, on more curves, or raise cashflow.steps."
-            return self.validation.gates(self.settings, advice)
+            return self.validation.gates(limits, advice)
         advice, today = "Raise cashflow.steps, then cashflow.units.", self.source.capital[0]
-        gates = self.validation.gates(self.settings, advice)
+        gates = self.validation.gates(limits, advice)
         for name, modules in (("BSCR", today.gross), ("net BSCR", today.net)):
             gap = abs(relative_gap(modules.bscr))
-            gates.append(
-                Gate(f"Error on today's {name}", gap, self.settings.max_bscr_error, advice)
-            )
+            gates.append(Gate(f"Error on today's {name}", gap, limits.max_bscr_error, advice))
         return gates
 
     @property
@@ -126,29 +126,22 @@ class CashflowRun:
     def submission(self, report: Path) -> Submission:
         source, documents = self.source, {"runs.csv": self._runs_table()}
         documents["learning.csv"] = _csv(pd.DataFrame(vars(self.learning)))
-        if isinstance(source, OnFiles):
-            given = source.keys, source.files, source.hashes, source.data.checks
-        else:
-            setup, study = source.setup, source.setup.file.study
-            given = (
-                study.model_dump(mode="json"),
-                study.inputs.given(),
-                setup.hashes,
-                setup.inputs.checks,
-            )
+        if isinstance(source, OnEngine):
             documents["validation.csv"] = source.certain_table
-        settings, inputs, hashes, checks = given
+            return study_submission(
+                source.setup, self.name, self.proxy, self.summary(), report, documents
+            )
         return Submission(
             name=self.name,
             proxy=self.proxy,
             passed=not self.failures,
-            settings=settings,
+            settings=source.keys,
             summary=self.summary(),
-            inputs=inputs,
-            hashes=hashes,
+            inputs=source.files,
+            hashes=source.hashes,
             report=report,
             documents=documents,
-            checks=checks,
+            checks=source.data.checks,
         )
 
     def _runs_table(self) -> str:

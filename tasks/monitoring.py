@@ -69,11 +69,11 @@ class Monitoring:
                 f"The fund's inputs have changed since it was fitted: {', '.join(self.changed)}."
             )
         ratio = self.needed.solvency_ratio[self.last_valid]
-        if not ratio > settings.limit + settings.margin:
-            where = "near" if ratio > settings.limit else "past"
+        if not ratio > settings.min_ratio + settings.margin:
+            where = "near" if ratio > settings.min_ratio else "past"
             reasons.append(
                 f"The ratio, {ratio:.1%} on {dates[self.last_valid]}, is {where} the limit of "
-                f"{settings.limit:.0%}."
+                f"{settings.min_ratio:.0%}."
             )
         return reasons
 
@@ -113,7 +113,7 @@ class Monitoring:
             "dates": self.rows(),
             "recalibrate": bool(self.reasons),
             "reasons": self.reasons,
-            "limit": self.study.monitor.limit,
+            "min_ratio": self.study.monitor.min_ratio,
             "breach": breach,
             "frozen": self.champion.settings["monitor"]["frozen"],
             "backtests": self.backtests,
@@ -155,7 +155,9 @@ def follow_indices(
             indices.days, valid * needed.solvency_ratio, settings.average_days
         ),
         attribution=valid[:, None] * monitoring.attribute(monitor, moves),
-        breach=monitoring.nearest_breach(monitor, covariance, moves[inside][-1], settings.limit),
+        breach=monitoring.nearest_breach(
+            monitor, covariance, moves[inside][-1], settings.min_ratio
+        ),
         changed=champion.changes(study, hashes, FITTED_KEYS),
     )
 

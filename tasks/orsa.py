@@ -59,7 +59,7 @@ def yearly_formulas(setup: Setup, engine: Engine, exposure: Exposure) -> list[Fu
 
 def real_world_moves(engine: Engine, settings: OrsaSettings) -> Floats:
     """The paths that are fitted and measured, then those that are held out."""
-    counts = {"orsa paths": settings.outer_paths, "orsa checks": settings.validation_points}
+    counts = {"orsa paths": settings.outer_paths, "orsa checks": settings.validation.points}
     world, years = engine.real_world, settings.years
     return np.vstack(
         [draw_years(world, n, years, engine.stream(name)) for name, n in counts.items()]
@@ -109,7 +109,7 @@ class Orsa:
     def summary(self) -> dict[str, Any]:
         settings, today, stresses = self.settings, self.today, self.stresses
         own_funds = estimate(today.own_funds)
-        levels = (settings.confidence, settings.ratio, settings.ratio_confidence)
+        levels = (settings.confidence, settings.min_ratio, settings.ratio_confidence)
         needs = capital_needs(own_funds, self.paths, stresses, *levels)
         names = stress_paths(settings)
         series = {
@@ -138,7 +138,7 @@ class Orsa:
     def _year(self, index: int) -> dict[str, Any]:
         paths = self.paths
         series = {"own_funds": paths.own_funds, "scr": paths.scr, "solvency_ratio": paths.ratio}
-        breached = paths.shortfall(self.settings.ratio)[:, : index + 1] > 0
+        breached = paths.shortfall(self.settings.min_ratio)[:, : index + 1] > 0
         return {
             "year": index + 1,
             "rules": self.rules[index + 1],

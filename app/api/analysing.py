@@ -4,8 +4,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ownfunds.api.common import Overrides, StudyPath, build_engine, open_study, settings_as_input
-from ownfunds.api.outside import File, locate_files
+from ownfunds.api.common import (
+    File,
+    Overrides,
+    StudyPath,
+    build_engine,
+    open_study,
+    settings_as_input,
+)
+from ownfunds.api.outside import locate_files
 from ownfunds.data_contracts.faults import refuse
 from ownfunds.data_contracts.outside import FitSettings, load_outside, read_keys
 from ownfunds.model.capital import analysis

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ownfunds.api.common import settings_as_input
+from ownfunds.data_contracts.drafts import replacing
 from ownfunds.data_contracts.faults import refuse
-from ownfunds.data_contracts.writing import replacing
 from ownfunds.service.tracking import tracked
 from ownfunds.tasks.registry import decisions
 from ownfunds.tasks.registry.client import connect_to_existing

@@ -2,13 +2,19 @@
 
 import logging
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ownfunds.api.common import Overrides, StudyPath, open_study, settings_as_input, study_path
+from ownfunds.api.common import (
+    File,
+    Overrides,
+    StudyPath,
+    open_study,
+    settings_as_input,
+)
+from ownfunds.api.flows import run_flow
 from ownfunds.data_contracts.cashflow_keys import OutsideKeys
 from ownfunds.data_contracts.cashflow_runs import Runs, histories, read_market, read_runs
 from ownfunds.data_contracts.faults import refuse
@@ -16,14 +22,12 @@ from ownfunds.data_contracts.outside import read_keys
 from ownfunds.data_contracts.reading.source import Source
 from ownfunds.data_contracts.scenario_settings import ScenarioSettings
 from ownfunds.data_contracts.study import plain_name
+from ownfunds.model.cashflow.descent import require_extra
 from ownfunds.model.cashflow.registered import Recurrent
-from ownfunds.model.cashflow.training import require_extra
 from ownfunds.service.tracking import tracked
 from ownfunds.tasks.registry.loading import load_registered
 from ownfunds.tasks.summaries import plain
 from ownfunds.tasks.workspace import Workspace
-
-File = str | Path
 
 
 def cashflow_proxy(
@@ -44,22 +48,16 @@ def cashflow_proxy(
     """
     with settings_as_input("cashflow-proxy"):
         require_extra()
-    home, given = (
-        Workspace.locate(workspace),
-        {"scenarios": scenarios, "runs": runs, "flows": flows},
-    )
+    given = {"scenarios": scenarios, "runs": runs, "flows": flows}
     if any(given.values()):
+        home = Workspace.locate(workspace)
         files, (name, keys) = _outside_files(given), _outside_keys(study, name, overrides)
         with tracked(home), settings_as_input("cashflow-proxy"):
             from ownfunds.flows.cashflow import cashflow_proxy_from_files
 
             return cashflow_proxy_from_files(name, files, keys, str(home.root), threads)
     overrides = {**(overrides or {}), **({"name": name} if name else {})}
-    open_study(study, overrides)  # a fault in the study file need not wait for the server
-    with tracked(home), settings_as_input():
-        from ownfunds.flows.cashflow import cashflow_proxy as flow
-
-        return flow(str(study_path(study)), overrides, str(home.root), threads)
+    return run_flow("cashflow-proxy", study, overrides, workspace, threads)
 
 
 def _outside_files(given: dict[str, File | None]) -> dict[str, str]:

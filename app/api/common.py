@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 #: A study file or its folder; None for the built-in example.
 StudyPath: TypeAlias = str | Path | None
+#: A table: `path`, or `path#sheet`.
+File: TypeAlias = str | Path
 #: Study keys and the values that replace the file's, such as {"fund.tax_rate": 0.25}.
 Overrides: TypeAlias = Mapping[str, Any] | None
 

@@ -5,9 +5,8 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from ownfunds.api.common import Overrides, StudyPath, open_study, settings_as_input, study_path
-from ownfunds.service.tracking import tracked
-from ownfunds.tasks.workspace import Workspace
+from ownfunds.api.common import Overrides, StudyPath
+from ownfunds.api.flows import run_flow
 
 
 def monitor(
@@ -21,13 +20,12 @@ def monitor(
     threads: int | None = None,
 ) -> dict[str, Any]:
     """Own funds, SCR and ratio at each date of `indices`: the JSON of `ownfunds monitor`."""
-    home = Workspace.locate(workspace)
-    open_study(study, overrides)  # a fault in the study file need not wait for the server
-    with tracked(home), settings_as_input():
-        from ownfunds.flows.monitor import monitor as flow
-
-        asked = (str(indices) if indices else None, [str(day) for day in backtest], recalibrate)
-        return flow(str(study_path(study)), dict(overrides or {}), *asked, str(home.root), threads)
+    asked: dict[str, Any] = {
+        "indices": str(indices) if indices else None,
+        "backtest": [str(day) for day in backtest],
+        "recalibrate": recalibrate,
+    }
+    return run_flow("monitor", study, overrides, workspace, threads, **asked)
 
 
 def orsa(
@@ -38,9 +36,4 @@ def orsa(
     threads: int | None = None,
 ) -> dict[str, Any]:
     """The capital needed over the planning horizon: the JSON of `ownfunds orsa`."""
-    home = Workspace.locate(workspace)
-    open_study(study, overrides)
-    with tracked(home), settings_as_input():
-        from ownfunds.flows.orsa import orsa as flow
-
-        return flow(str(study_path(study)), dict(overrides or {}), str(home.root), threads)
+    return run_flow("orsa", study, overrides, workspace, threads)

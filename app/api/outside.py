@@ -2,18 +2,15 @@
 
 from math import isfinite
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
-from ownfunds.api.common import Overrides, settings_as_input
+from ownfunds.api.common import File, Overrides, settings_as_input
 from ownfunds.data_contracts.faults import refuse
 from ownfunds.data_contracts.outside import FitSettings, OutsideFiles
 from ownfunds.data_contracts.reading.source import Source
 from ownfunds.data_contracts.study import plain_name
 from ownfunds.service.tracking import tracked
 from ownfunds.tasks.workspace import Workspace
-
-#: A table: `path`, or `path#sheet`.
-File: TypeAlias = str | Path
 
 
 def fit(

@@ -3,9 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from ownfunds.api.common import Overrides, StudyPath, open_study, settings_as_input, study_path
-from ownfunds.service.tracking import tracked
-from ownfunds.tasks.workspace import Workspace
+from ownfunds.api.common import Overrides, StudyPath
+from ownfunds.api.flows import run_flow
 
 
 def run(
@@ -21,13 +20,4 @@ def run(
     Returns the JSON of `ownfunds run`. A failed gate is not an exception: look at `passed`.
     `dask` is the address of a Dask scheduler, to project on its cluster.
     """
-    home = Workspace.locate(workspace)
-    open_study(study, overrides)  # a fault in the study file need not wait for the server
-    with tracked(home), settings_as_input():
-        from ownfunds.flows.recalibrate import recalibrate
-        from ownfunds.tasks.cluster import using_cluster
-
-        with using_cluster(dask):
-            return recalibrate(
-                str(study_path(study)), dict(overrides or {}), str(home.root), threads
-            )
+    return run_flow("recalibrate", study, overrides, workspace, threads, dask)

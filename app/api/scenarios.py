@@ -17,8 +17,9 @@ from ownfunds.api.common import (
     read_inputs,
     settings_as_input,
 )
+from ownfunds.data_contracts.drafts import replacing
 from ownfunds.data_contracts.faults import refuse
-from ownfunds.data_contracts.writing import check_destination, replacing, write_table
+from ownfunds.data_contracts.writing import check_destination, write_table
 from ownfunds.model.arrays import Floats, Integers
 from ownfunds.model.engine import Engine
 from ownfunds.model.esg.basket import choose_basket

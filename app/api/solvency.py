@@ -6,17 +6,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ownfunds.api.common import (
+    File,
     Overrides,
     StudyPath,
     build_engine,
     check_paths,
     open_study,
     settings_as_input,
-    study_path,
 )
+from ownfunds.api.flows import run_flow
 from ownfunds.data_contracts.faults import refuse
-from ownfunds.service.tracking import tracked
-from ownfunds.tasks.workspace import Workspace
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,27 +31,27 @@ def standard_formula(
     threads: int | None = None,
 ) -> dict[str, Any]:
     """The Solvency II balance sheet, SCR and MCR: the JSON of `ownfunds standard-formula`."""
-    home = Workspace.locate(workspace)
     changes = {**(overrides or {}), **({"standard_formula.rules": rules} if rules else {})}
-    open_study(study, changes)  # a fault in the study file need not wait for the server
-    with tracked(home), settings_as_input():
-        from ownfunds.flows.standard_formula import standard_formula as flow
-
-        return flow(str(study_path(study)), changes, compare, str(home.root), threads)
+    return run_flow("standard-formula", study, changes, workspace, threads, compare=compare)
 
 
 def cashflows(
-    study: StudyPath = None, *, paths: int = 10_000, overrides: Overrides = None
+    study: StudyPath = None,
+    *,
+    paths: int = 10_000,
+    overrides: Overrides = None,
+    threads: int | None = None,
 ) -> "pd.DataFrame":
     """The projected accounts by year, on three bases: the table of `ownfunds cashflows`."""
     import pandas as pd
 
     from ownfunds.model.alm.accounts import certain_accounts, project_accounts
+    from ownfunds.model.parallel import using_threads
 
     settings = open_study(study, overrides)
     check_paths(paths)
     engine = build_engine(settings)
-    with settings_as_input():
+    with using_threads(threads), settings_as_input():
         stochastic = project_accounts(engine.fund, engine.source, paths, engine.stream("today"))
     bases = {
         "certainty_equivalent": certain_accounts(
@@ -69,14 +68,15 @@ def cashflows(
 
 
 def flex(
-    study: StudyPath,
-    overrides: Overrides,
-    liabilities: str | None,
-    paths: int,
-    out: Path | None,
-    threads: int | None,
+    study: StudyPath = None,
+    *,
+    liabilities: File | None = None,
+    paths: int = 10_000,
+    out: str | Path | None = None,
+    overrides: Overrides = None,
+    threads: int | None = None,
 ) -> dict[str, Any]:
-    """Value the fund flexed and in full, on the same paths."""
+    """Value the fund flexed and in full, on the same paths: the JSON of `ownfunds flex`."""
     from ownfunds.data_contracts.pools import pools_table, read_pools
     from ownfunds.data_contracts.reading.source import Source
     from ownfunds.data_contracts.writing import check_destination, write_table
@@ -86,7 +86,7 @@ def flex(
     settings = open_study(study, overrides)
     check_paths(paths, least=4)
     if out:
-        check_destination(out)
+        check_destination(Path(out))
     engine = build_engine(settings)
     full = replace(engine.fund, rules=replace(settings.fund, flexing=False))
     if not len(full.rows[0]):
@@ -95,7 +95,7 @@ def flex(
         )
     pools = read_pools(Source.parse(liabilities), full) if liabilities else full.project_pools()
     if out:
-        write_table(out, [pools_table(pools)])
+        write_table(Path(out), [pools_table(pools)])
     with using_threads(threads), settings_as_input():
         flexed = replace(engine, fund=replace(full, pools=pools)).with_controls()
 

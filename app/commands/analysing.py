@@ -1,11 +1,10 @@
 """`analyse` and `compare-polynomials`."""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from ownfunds.commands.common import Options, Outcome, StudyArgument
+from ownfunds.commands.common import OptionalOut, Options, Outcome, StudyArgument
 from ownfunds.commands.outside import ValidationErrors, ValidationInputs, ValidationResults
 from ownfunds.commands.terminal import money, table
 
@@ -70,7 +69,7 @@ def compare_polynomials(
     validation_results: ValidationResults = None,
     validation_errors: ValidationErrors = None,
     target: Annotated[str | None, typer.Option(help="Default: the first.")] = None,
-    out: Annotated[Path | None, typer.Option(help="Also write the table.")] = None,
+    out: OptionalOut = None,
 ) -> Outcome:
     """Compare five bases by four ways of selecting terms, in a table and a plot."""
     import pandas as pd

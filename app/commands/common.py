@@ -25,6 +25,12 @@ StudyArgument = Annotated[
     ),
 ]
 OutOption = Annotated[Path, typer.Option(help="The file to write: .csv, .parquet or .xlsx.")]
+OptionalOut = Annotated[
+    Path | None, typer.Option(help="Also write a table: .csv, .parquet or .xlsx.")
+]
+_PATHS = typer.Option(help="Counting both halves of a pair.")
+PathsOption = Annotated[int, _PATHS]
+OptionalPaths = Annotated[int | None, _PATHS]
 DaskOption = Annotated[
     str | None,
     typer.Option(metavar="ADDRESS", help="A Dask scheduler. Default: DASK_SCHEDULER_ADDRESS."),

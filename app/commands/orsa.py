@@ -1,11 +1,10 @@
 """`monitor` and `orsa`."""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from ownfunds.commands.common import Options, Outcome, StudyArgument
+from ownfunds.commands.common import OptionalOut, Options, Outcome, StudyArgument
 from ownfunds.commands.terminal import money, table, verdict
 
 SHOWN_DATES = 14
@@ -16,9 +15,6 @@ CONSTRAINTS = {
     "cs4": "4. The ratio, on whole paths",
     "cs5": "5. The ratio, on the stress paths",
 }
-TableOption = Annotated[
-    Path | None, typer.Option(help="Also write a table: .csv, .parquet or .xlsx.")
-]
 
 
 def monitor(
@@ -32,7 +28,7 @@ def monitor(
     recalibrate: Annotated[
         bool, typer.Option("--recalibrate", help="Fit a new proxy first.")
     ] = False,
-    out: TableOption = None,
+    out: OptionalOut = None,
 ) -> Outcome:
     """Follow the solvency ratio from index levels, without a model run."""
     from ownfunds.api import orsa as api
@@ -70,7 +66,7 @@ def monitor(
     return Outcome(result, ["", *display * bool(dates), *_closing(result)], result["passed"])
 
 
-def orsa(options: Options, study: StudyArgument = None, out: TableOption = None) -> Outcome:
+def orsa(options: Options, study: StudyArgument = None, out: OptionalOut = None) -> Outcome:
     """Project own funds and the SCR for up to five years, and find the capital needed."""
     from ownfunds.api import orsa as api
     from ownfunds.data_contracts.writing import check_destination

@@ -5,17 +5,14 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from ownfunds.commands.common import Options, Outcome, StudyArgument
+from ownfunds.commands.common import OptionalOut, OptionalPaths, Options, Outcome, StudyArgument
 from ownfunds.commands.terminal import money, table, verdict
-
-PathsOption = Annotated[int | None, typer.Option(help="Counting both halves of a pair.")]
-OptionalOut = Annotated[Path | None, typer.Option(help="The table to write, if any.")]
 
 
 def scenarios(
     options: Options,
     study: StudyArgument = None,
-    paths: PathsOption = None,
+    paths: OptionalPaths = None,
     out: OptionalOut = None,
     report: Annotated[Path | None, typer.Option(help="The HTML report to write, if any.")] = None,
 ) -> Outcome:
@@ -91,7 +88,7 @@ def calibration_risk(
     model: Annotated[
         list[str] | None, typer.Option(help="Beside the study's. Repeatable. Default: all.")
     ] = None,
-    paths: PathsOption = None,
+    paths: OptionalPaths = None,
     out: OptionalOut = None,
 ) -> Outcome:
     """Value own funds under each rate model and each choice of swaptions, side by side."""

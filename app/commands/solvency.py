@@ -5,10 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ownfunds.commands.common import Options, Outcome, OutOption, StudyArgument
+from ownfunds.commands.common import Options, Outcome, OutOption, PathsOption, StudyArgument
 from ownfunds.commands.terminal import money, table
 
-PathsOption = Annotated[int, typer.Option(help="Counting both halves of a pair.")]
 LINES = {
     "bscr": "Basic SCR",
     "operational": "Operational risk",
@@ -70,7 +69,9 @@ def cashflows(
     from ownfunds.data_contracts.writing import check_destination, write_table
 
     check_destination(out)
-    rows = solvency.cashflows(study, paths=paths, overrides=options.overrides)
+    rows = solvency.cashflows(
+        study, paths=paths, overrides=options.overrides, threads=options.threads
+    )
     write_table(out, [rows])
     data = {"rows": len(rows), "columns": list(rows.columns), "out": out}
     return Outcome(data, [f"Wrote {rows['year'].max()} years on three bases to {out}."])
@@ -88,7 +89,14 @@ def flex(
     """Value the fund by flexing, and show its error against the full projection."""
     from ownfunds.api import solvency
 
-    result = solvency.flex(study, options.overrides, liabilities, paths, out, options.threads)
+    result = solvency.flex(
+        study,
+        liabilities=liabilities,
+        paths=paths,
+        out=out,
+        overrides=options.overrides,
+        threads=options.threads,
+    )
     runs, size = (result["flexed"], result["full"]), result["full"]["best_estimate"]
     rows = [
         ["Best estimate", *(money(run["best_estimate"], size) for run in runs)],

@@ -50,16 +50,15 @@ def inspect(
     options: Options, file: Annotated[str, typer.Argument(help="A table, as file or file#sheet.")]
 ) -> Outcome:
     """Show how any file reads, without a study: its form, its columns and their totals."""
-    from ownfunds.data_contracts.inspection import inspect_file
-    from ownfunds.data_contracts.reading.source import Source
+    from ownfunds.api import tables
 
-    sheets, display = inspect_file(Source.parse(file)), list[str]()
-    for read in sheets:
+    result, display = tables.inspect(file), list[str]()
+    for read in result["sheets"]:
         columns = [f"{name} ({kind})" for name, kind in read["columns"].items()]
         totals = dict(list(read["totals"].items())[:_SHOWN_COLUMNS])
         display += _reading("", read, {"columns": columns}, totals)
         display += [f"    {fault}" for fault in read["faults"][:_SHOWN_COLUMNS]]
-    return Outcome({"sheets": sheets}, display)
+    return Outcome(result, display)
 
 
 def group(

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from ownfunds.commands.common import Options, Outcome, OutOption, StudyArgument
+from ownfunds.commands.common import OptionalPaths, Options, Outcome, OutOption, StudyArgument
 from ownfunds.commands.terminal import money, table
 from ownfunds.data_contracts.faults import refuse
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 def value(
     options: Options,
     study: StudyArgument = None,
-    paths: Annotated[int | None, typer.Option(help="Counting both halves of a pair.")] = None,
+    paths: OptionalPaths = None,
     at: Annotated[str | None, typer.Option(help="Value in one year at these points.")] = None,
     out: Annotated[Path | None, typer.Option(help="The file to write, with --at.")] = None,
 ) -> Outcome:

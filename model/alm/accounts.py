@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ownfunds.model.alm.fund import Fund
+from ownfunds.model.alm.outer_points import Today
 from ownfunds.model.alm.projection import Projector
 from ownfunds.model.alm.schedule import PolicyShock
-from ownfunds.model.alm.valuation import Today
 from ownfunds.model.arrays import Floats
 from ownfunds.model.compiled import LANES, PAIRS
 from ownfunds.model.esg.economy import Economy

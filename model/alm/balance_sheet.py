@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from ownfunds.model.alm.fund import Fund
-from ownfunds.model.alm.valuation import Today, value
+from ownfunds.model.alm.outer_points import Today
+from ownfunds.model.alm.valuation import value
 from ownfunds.model.arrays import Floats
 from ownfunds.model.esg.economy import Economy
 from ownfunds.model.esg.scenarios import ScenarioSource

@@ -7,8 +7,9 @@ honest, and a point's value does not depend on which other points are valued wit
 import numpy as np
 
 from ownfunds.model.alm.fund import Fund
+from ownfunds.model.alm.outer_points import OuterPoints, pair_means
 from ownfunds.model.alm.present_values import CONTROLS
-from ownfunds.model.alm.valuation import CONTROLLED, OuterPoints, Piece, Sampler, cut, pair_means
+from ownfunds.model.alm.valuation import CONTROLLED, Piece, Sampler, cut
 from ownfunds.model.arrays import Floats
 from ownfunds.model.esg.scenarios import ScenarioSource
 from ownfunds.model.parallel import ordered_map

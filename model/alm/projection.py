@@ -40,12 +40,14 @@ class Projector:
         keep_accounts: bool = False,
     ) -> None:
         self.plan, self._source, self._horizon = plan, source, horizon
-        self._opening = fund.opening_state(split)
+        opening = fund.opening_state(split)
+        #: Every path starts alike, so one is enough.
+        self._opening = [part.view(np.float64).reshape(-1, LANES)[:, :1].copy() for part in opening]
         self._spreads = [f"{ISSUERS[code]}_spread" for code in fund.ladder.issuers]
         self._today = Conditions.today(fund.curve, int(fund.terms[0]), LANES)
         self._real_world = Scenarios.allocate(fund.terms[: horizon + 1], other_equity=True)
         self._totals = zeros(1, TOTALS)
-        self.state = State(*(zeros(part.shape, part.dtype) for part in self._opening))
+        self.state = State(*(zeros(part.shape, part.dtype) for part in opening))
         self.market = Scenarios.allocate(fund.terms[horizon:], fund.other_equity_share > 0)
         self.controls: Floats = zeros((CONTROLS, LANES))
         self.accounts: Records = zeros(fund.rules.years if keep_accounts else 1, ACCOUNTS)
@@ -103,7 +105,7 @@ class Projector:
     def reach_horizon(self, outlook: Outlook) -> Floats:
         """From today, run the real-world years, and return what their results have grown to."""
         for part, opening in zip(self.state, self._opening, strict=True):
-            np.copyto(part.view(np.float64), opening.view(np.float64))
+            part.view(np.float64).reshape(-1, LANES)[:] = opening
         market, carried = self._real_world, np.zeros(LANES)
         for date, (before, after) in enumerate(pairwise((self._today, *outlook.years))):
             one_year = Scenarios._make(series[date : date + 2] for series in market)

@@ -2,25 +2,24 @@
 
 import threading
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
 from ownfunds.model.alm.fund import Fund
+from ownfunds.model.alm.outer_points import OuterPoints, in_blocks, pair_means
 from ownfunds.model.alm.projection import Projector
 from ownfunds.model.alm.schedule import PolicyShock
 from ownfunds.model.arrays import Floats, Integers
 from ownfunds.model.compiled import LANES, PAIRS, entry
-from ownfunds.model.esg.conditions import Conditions, Outlook
 from ownfunds.model.esg.economy import Economy
-from ownfunds.model.esg.risk_factors import apply_factors
 from ownfunds.model.esg.sampling import BATCHES, batch_error, batch_of
 from ownfunds.model.esg.scenarios import ScenarioSource
 from ownfunds.model.parallel import map_projections
 from ownfunds.model.settings import SettingError
-from ownfunds.model.streams import Paths, Stream
+from ownfunds.model.streams import Stream
 
 #: What control variates apply to, in the order of the coefficients' rows.
 CONTROLLED = ("nav", "best_estimate", "tax")
@@ -28,52 +27,6 @@ CONTROLLED = ("nav", "best_estimate", "tax")
 QUANTITIES = (*CONTROLLED, "assets", "leakage")
 #: Antithetic pairs in one piece of work.
 PIECE = 16 * PAIRS
-
-
-class OuterPoints(Protocol):
-    """The situations in which the fund is valued."""
-
-    @property
-    def ids(self) -> Integers:
-        """What keys each point's paths. Points with the same id share their random numbers."""
-
-    @property
-    def horizon(self) -> int:
-        """Real-world years before the valuation."""
-
-    def outlook(self, fund: Fund, rows: slice) -> Outlook:
-        """How these points reach the horizon."""
-
-
-@dataclass(frozen=True)
-class Today:
-    """One outer point: the valuation date."""
-
-    ids: Integers = field(default_factory=lambda: np.zeros(1, dtype=np.int64))
-    horizon: int = 0
-
-    def outlook(self, fund: Fund, rows: slice) -> Outlook:
-        return Outlook((), Conditions.today(fund.curve, fund.reach, len(self.ids[rows])))
-
-
-@dataclass(frozen=True)
-class InOneYear:
-    """Outer points a year from now, given by risk factors shaped (points, factors)."""
-
-    names: tuple[str, ...]
-    values: Floats
-    ids: Integers
-    horizon: int = 1
-
-    @classmethod
-    def numbered(cls, names: tuple[str, ...], values: Floats) -> "InOneYear":
-        return cls(names, values, np.arange(1, len(values) + 1))
-
-    def outlook(self, fund: Fund, rows: slice) -> Outlook:
-        values = self.values[rows]
-        expected = Conditions.today(fund.curve, fund.reach, len(values)).a_year_later()
-        reached = apply_factors(expected, self.names, values, fund.curve)
-        return Outlook((reached,), reached.unmoved())
 
 
 @dataclass(frozen=True)
@@ -122,24 +75,14 @@ class Sampler:
         return Sampler, (self._fund, self._source, self._points, self._stream, self._shock)
 
     def blocks(self, piece: Piece) -> Iterator[tuple[Floats, Floats]]:
-        """Each block's raw quantities (QUANTITIES, LANES) and controls (CONTROLS, LANES).
-
-        Pairs come point by point. The last block is filled up by repeating the last pair.
-        """
+        """Each block's raw quantities (QUANTITIES, LANES) and controls (CONTROLS, LANES)."""
         if not hasattr(self._local, "projector"):
             horizon = self._points.horizon
             self._local.projector = Projector(self._fund, self._source, self._plan, horizon)
         projector: Projector = self._local.projector
-        ids, outlook = self._points.ids[piece.rows], self._points.outlook(self._fund, piece.rows)
-        count = len(ids) * len(piece.pairs)
-        for first in range(0, count, PAIRS):
-            position = np.minimum(np.arange(first, first + PAIRS), count - 1)
-            row, pair = np.divmod(position, len(piece.pairs))
-            lanes = np.concatenate([row, row])
-            totals = projector.project(
-                outlook.take(lanes),
-                Paths(self._stream, ids[row], pair + piece.pairs.start),
-            )
+        wanted = range(len(self._points.ids[piece.rows]) * len(piece.pairs))
+        for block in in_blocks(self._fund, self._points, self._stream, *piece, wanted):
+            totals = projector.project(*block)
             flows = [totals[name] for name in CONTROLLED]
             yield (
                 np.array([*flows, totals["assets"], totals["assets"] - sum(flows)]),
@@ -155,10 +98,6 @@ class Sampler:
             means.append(pair_means(values))
         shape = (len(QUANTITIES), piece.rows.stop - piece.rows.start, len(piece.pairs))
         return np.hstack(means)[:, : shape[1] * shape[2]].reshape(shape)
-
-
-def pair_means(values: Floats) -> Floats:
-    return (values[:, :PAIRS] + values[:, PAIRS:]) / 2
 
 
 def value(

@@ -4,7 +4,8 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from ownfunds.model.alm.valuation import InOneYear, value
+from ownfunds.model.alm.outer_points import InOneYear
+from ownfunds.model.alm.valuation import value
 from ownfunds.model.arrays import Floats
 from ownfunds.model.engine import Engine
 from ownfunds.model.esg.economy import Economy

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ownfunds.model.alm.fund import Fund
-from ownfunds.model.alm.valuation import QUANTITIES, Piece, Sampler, Today, cut
+from ownfunds.model.alm.outer_points import Today
+from ownfunds.model.alm.valuation import QUANTITIES, Piece, Sampler, cut
 from ownfunds.model.arrays import Floats, Integers
 from ownfunds.model.compiled import PAIRS
 from ownfunds.model.curves.curve import Curve

@@ -18,17 +18,6 @@ from ownfunds.model.esg.risk_factors import apply_factors
 from ownfunds.model.streams import Stream
 
 
-def real_world_paths(
-    world: RealWorld, curve: Curve, maturities: int, points: int, years: int, stream: Stream
-) -> tuple[Floats, Outlook]:
-    """Each year's factor values (points, years, factors), and the conditions that they lead to.
-
-    `maturities` is how far today's curve must reach: the fund's `reach`.
-    """
-    values = draw_years(world, points, years, stream)
-    return values, outlook_after(world.names, values, curve, maturities)
-
-
 def draw_years(world: RealWorld, points: int, years: int, stream: Stream) -> Floats:
     """Each year's move in each factor, from a scrambled Sobol sequence."""
     size = len(world.names)

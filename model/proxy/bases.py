@@ -57,8 +57,9 @@ def evaluate_terms(
     if weighted and basis in _WEIGHTS:
         members = [each * _WEIGHTS[basis](x) for each, x in zip(members, scaled.T, strict=True)]
     terms = np.ones((len(exponents), len(scaled)))
-    for term, factor in zip(*np.nonzero(exponents), strict=True):
-        terms[term] *= members[factor][exponents[term, factor]]
+    rows, factors = np.nonzero(exponents)
+    for row, factor, degree in np.array([rows, factors, exponents[rows, factors]]).T.tolist():
+        terms[row] *= members[factor][degree]
     return terms
 
 

@@ -7,10 +7,9 @@ from typing import Any, ClassVar, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ownfunds.model.arrays import Floats
+from ownfunds.model.arrays import CHUNK, Floats
 from ownfunds.model.parallel import ordered_map
 from ownfunds.model.proxy.noise import fitted_variance, require_variation
-from ownfunds.model.proxy.polynomial import CHUNK
 from ownfunds.model.settings import setting
 
 #: Training is in single precision, which is twice as fast. Predictions are in double.
@@ -70,7 +69,7 @@ class NeuralEnsemble:
     """A `Method`; its fields are the study's `proxy.neural` keys."""
 
     members: int = setting(4, "Networks, whose outputs are averaged.", ge=1, le=64)
-    width: int = setting(32, "Units in each hidden layer.", ge=2, le=512)
+    units: int = setting(32, "Units in each hidden layer.", ge=2, le=512)
     layers: int = setting(2, "Hidden layers.", ge=1, le=6)
     epochs: int = setting(80, "Passes over the fitting points.", ge=1, le=10_000)
     weight_decay: float = setting(0.02, "How hard weights are pulled to zero.", ge=0, le=10)
@@ -90,7 +89,7 @@ class NeuralEnsemble:
     def _train(self, inputs: Floats, target: Floats, members: range) -> list[Reals]:
         """Weights then biases of some members, by AdamW on the variance-weighted squared error."""
         generator, count = np.random.default_rng([self.seed, members.start]), len(target)
-        sizes = list(pairwise([inputs.shape[1], *[self.width] * self.layers, 1]))
+        sizes = list(pairwise([inputs.shape[1], *[self.units] * self.layers, 1]))
         shapes = [(len(members), *size) for size in sizes]
         shapes += [(len(members), 1, outputs) for _, outputs in sizes]
         ends = np.cumsum([np.prod(shape) for shape in shapes])

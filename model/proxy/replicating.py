@@ -6,11 +6,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ownfunds.model.arrays import Floats
+from ownfunds.model.arrays import CHUNK, Floats
 from ownfunds.model.esg.risk_factors import COMPONENTS
 from ownfunds.model.proxy.market import Market, bachelier_put, black_put
 from ownfunds.model.proxy.noise import fitted_variance, require_variation
-from ownfunds.model.proxy.polynomial import CHUNK
 from ownfunds.model.proxy.selection import Criterion, select
 from ownfunds.model.settings import SettingError
 

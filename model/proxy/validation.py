@@ -131,27 +131,31 @@ def measure_errors(
     }
 
 
-def _gates(errors: dict[str, Errors], scale: float, limits: ValidationSettings) -> tuple[Gate, ...]:
-    def share(amount: float) -> float:
-        return amount / scale if scale > 0 else float("inf")
+def share_of(scr: float, amount: float) -> float:
+    return amount / scr if scr > 0 else float("inf")
 
+
+def noise_gate(errors: Errors, scr: float, limit: float, key: str) -> Gate:
+    """Without it, references noisy enough would let any proxy through. `key` sets their paths."""
+    return Gate(
+        "Smallest RMSE that the references can detect",
+        share_of(scr, (2 * errors.net_mse_se) ** 0.5),
+        limit,
+        f"The references are too noisy to tell. Raise `budget` or `{key}`.",
+    )
+
+
+def _gates(errors: dict[str, Errors], scale: float, limits: ValidationSettings) -> tuple[Gate, ...]:
     refit = "Raise `budget`, or allow more terms (`proxy.max_terms`, `proxy.max_degree`)."
     if scale <= 0:
         refit = "The SCR is not above zero, so no error can be measured against it."
     draws = errors[REAL_WORLD]
+    rmse = share_of(scale, draws.net_rmse)
     gates = [
-        Gate(
-            "RMSE on real-world draws, net of noise", share(draws.net_rmse), limits.max_rmse, refit
-        ),
-        # Without this gate, references noisy enough would let any proxy through.
-        Gate(
-            "Smallest RMSE that the references can detect",
-            share((2 * draws.net_mse_se) ** 0.5),
-            limits.max_rmse,
-            "The references are too noisy to tell. Raise `budget` or `validation.paths`.",
-        ),
+        Gate("RMSE on real-world draws, net of noise", rmse, limits.max_rmse, refit),
+        noise_gate(draws, scale, limits.max_rmse, "validation.paths"),
     ]
     if QUANTILE in errors:
-        bias = share(abs(errors[QUANTILE].bias))
+        bias = share_of(scale, abs(errors[QUANTILE].bias))
         gates.append(Gate("Bias near the quantile", bias, limits.max_bias, refit))
     return tuple(gates)

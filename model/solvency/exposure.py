@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ownfunds.model.alm.fund import Fund
+from ownfunds.model.alm.outer_points import Today
 from ownfunds.model.alm.portfolio import GMDB, TERM_ASSURANCE
 from ownfunds.model.alm.projection import Projector
 from ownfunds.model.alm.schedule import PolicyShock
-from ownfunds.model.alm.valuation import Today
 from ownfunds.model.arrays import Flags, Floats, Integers
 from ownfunds.model.compiled import LANES, PAIRS
 from ownfunds.model.esg.scenarios import ScenarioSource

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ownfunds.model.alm.accounts import certain_accounts
+from ownfunds.model.alm.outer_points import OuterPoints
 from ownfunds.model.alm.shock import Shock
-from ownfunds.model.alm.valuation import OuterPoints
 from ownfunds.model.arrays import Floats
 from ownfunds.model.curves.curve import Curve
 from ownfunds.model.engine import Engine

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ownfunds.model.alm.fund import Fund
+from ownfunds.model.alm.outer_points import OuterPoints
 from ownfunds.model.alm.projection import Projector
 from ownfunds.model.alm.schedule import PolicyShock
-from ownfunds.model.alm.valuation import OuterPoints
 from ownfunds.model.arrays import Floats
 from ownfunds.model.compiled import LANES, PAIRS
 from ownfunds.model.esg.conditions import Outlook

@@ -10,11 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ownfunds.model.alm.fund import Fund
+from ownfunds.model.alm.outer_points import OuterPoints, in_blocks, pair_means
 from ownfunds.model.alm.present_values import UNIT_GAINS
 from ownfunds.model.alm.projection import Projector
 from ownfunds.model.alm.schedule import PolicyShock
 from ownfunds.model.alm.shock import Shock
-from ownfunds.model.alm.valuation import CONTROLLED, OuterPoints
+from ownfunds.model.alm.valuation import CONTROLLED
 from ownfunds.model.arrays import Floats, Integers, Records
 from ownfunds.model.compiled import PAIRS
 from ownfunds.model.esg.conditions import Outlook
@@ -88,13 +89,9 @@ class _Worker:
         runs, pairs = self._runs, self._runs.paths // 2
         end = min(first + BLOCKS * PAIRS, len(runs.points.ids) * pairs)
         rows = slice(first // pairs, (end - 1) // pairs + 1)
-        outlook, blocks = runs.points.outlook(runs.fund, rows), []
-        for start in range(first, end, PAIRS):
-            row, pair = np.divmod(np.minimum(start + np.arange(PAIRS), end - 1), pairs)
-            lanes = np.tile(row - rows.start, 2)
-            here = outlook.take(lanes)
-            values = self._block(here, Paths(runs.stream, runs.points.ids[row], pair))
-            blocks.append((values[:, :PAIRS] + values[:, PAIRS:]) / 2)
+        wanted = range(first - rows.start * pairs, end - rows.start * pairs)
+        asked = in_blocks(runs.fund, runs.points, runs.stream, rows, range(pairs), wanted)
+        blocks = [pair_means(self._block(*block)) for block in asked]
         edges = np.maximum(np.arange(rows.start, rows.stop) * pairs - first, 0)
         return rows, np.add.reduceat(np.hstack(blocks)[:, : end - first], edges, axis=1)
 

@@ -168,7 +168,9 @@ def validate_monitor(
     advice = "Raise `budget` or `monitor.points`, or narrow `monitor.ranges`."
     predictions = {name: getattr(found, name) for name in FIGURES}
     references = references_from(moves, kinds, list(results))
-    return judge_figures(references, predictions, float(today.scr[0]), settings.max_rmse, advice)
+    return judge_figures(
+        references, predictions, float(today.scr[0]), settings.max_rmse, "monitor", advice
+    )
 
 
 def worst_corner(monitor: Monitor) -> Floats:

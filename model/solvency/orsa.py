@@ -52,7 +52,7 @@ def fit_year(
         rows = np.unique(
             np.argsort(spread)[np.linspace(0, len(rows) - 1, CURVE_POINTS).astype(int)]
         )
-    paths = 2 * max(scaled_paths(settings.paths, budget) // (2 * len(rows)), 1)
+    paths = 2 * max(scaled_paths(settings.inner_paths, budget) // (2 * len(rows)), 1)
     columns = to_columns(formula.losses(formula.points(moves[rows]), paths, "fitting"))
     used = regressors[rows].std(axis=0) > 0
     names, regressors = tuple(np.array(list(state))[used].tolist()), regressors[:, used]
@@ -100,14 +100,14 @@ def validate_years(
     budget: float,
 ) -> Validation:
     """`held_out` are the last of the paths that `years` were evaluated on."""
-    paths = scaled_paths(settings.validation_paths, budget)
+    paths = scaled_paths(settings.validation.paths, budget)
     results = [each for formula in formulas for each in formula.in_full(held_out, paths, "checks")]
     kinds = np.repeat([f"year {formula.year}" for formula in formulas], len(held_out))
     found = trajectories(years, slice(-len(held_out), None))
     predictions = {name: getattr(found, name).T.ravel() for name in FIGURES}
     references = references_from(np.zeros((len(results), 0)), kinds, results)
     advice = 'Raise `budget`, or use orsa.regressors = "state".'
-    return judge_figures(references, predictions, scr, settings.max_rmse, advice)
+    return judge_figures(references, predictions, scr, settings.validation.max_rmse, "orsa", advice)
 
 
 def as_one_proxy(years: Sequence[YearFit]) -> Proxy:

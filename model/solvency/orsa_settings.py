@@ -23,6 +23,13 @@ class NewBusiness:
 
 
 @dataclass(frozen=True)
+class OrsaChecks:
+    points: int = setting(32, "Other real-world paths, valued in full.", ge=8, le=10_000)
+    paths: int = setting(512, "Inner paths for each of their years, before `budget`.", ge=32)
+    max_rmse: float = setting(0.05, "Limit on the RMSE net of noise, as a share of the SCR.", gt=0)
+
+
+@dataclass(frozen=True)
 class OrsaSettings:
     years: int = setting(5, "The planning horizon.", ge=1, le=5)
     method: Literal["lsmc", "curve-fitting"] = setting(
@@ -32,12 +39,9 @@ class OrsaSettings:
         "state", "The fund's own balance sheet, or last year's own funds and this year's moves."
     )
     outer_paths: int = setting(16_384, "Real-world paths.", ge=256, le=1_048_576)
-    paths: int = setting(65_536, "Inner paths that fit each year, in all, before `budget`.", ge=512)
-    validation_points: int = setting(32, "Other real-world paths, valued in full.", ge=8, le=10_000)
-    validation_paths: int = setting(512, "Inner paths for each of their years.", ge=32)
-    max_rmse: float = setting(0.05, "Limit on the RMSE net of noise, as a share of the SCR.", gt=0)
+    inner_paths: int = setting(65_536, "Shared among them each year, before `budget`.", ge=512)
     confidence: float = setting(0.95, "How surely own funds stay above zero.", gt=0, lt=1)
-    ratio: float = setting(1.1, "The solvency ratio to keep.", gt=0, le=10)
+    min_ratio: float = setting(1.1, "The solvency ratio to keep.", gt=0, le=10)
     ratio_confidence: float = setting(0.85, "How surely that ratio is kept.", gt=0, lt=1)
     stresses: dict[str, dict[str, tuple[float, ...]]] = setting(
         {},
@@ -46,6 +50,7 @@ class OrsaSettings:
     )
     stress_paths: int = setting(4096, "Inner paths for each year of a stress.", ge=64)
     new_business: NewBusiness = NewBusiness()
+    validation: OrsaChecks = OrsaChecks()
 
     def __post_init__(self) -> None:
         for stress, moves in self.stresses.items():

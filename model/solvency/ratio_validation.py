@@ -5,7 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from ownfunds.model.arrays import Floats, Texts
-from ownfunds.model.proxy.validation import Gate, References, Validation, measure_errors
+from ownfunds.model.proxy.validation import (
+    Gate,
+    References,
+    Validation,
+    measure_errors,
+    noise_gate,
+    share_of,
+)
 from ownfunds.model.solvency.aggregation import Requirement
 from ownfunds.model.solvency.standard_formula import estimate, standard_error
 
@@ -22,16 +29,20 @@ def references_from(points: Floats, kinds: Texts, results: Sequence[Requirement]
 
 
 def judge_figures(
-    references: References, predictions: dict[str, Floats], scr: float, limit: float, advice: str
+    references: References,
+    predictions: dict[str, Floats],
+    scr: float,
+    limit: float,
+    section: str,
+    advice: str,
 ) -> Validation:
     """Each figure's RMSE, net of the references' noise, must be at most `limit` x today's SCR."""
     errors = measure_errors(predictions, references)
-    scale = 1 / scr if scr > 0 else float("inf")
+    overall = {title: errors[name]["all"] for name, title in FIGURES.items()}
     gates = [
-        Gate(f"{title}: RMSE net of noise", errors[name]["all"].net_rmse * scale, limit, advice)
-        for name, title in FIGURES.items()
+        Gate(f"{title}: RMSE net of noise", share_of(scr, found.net_rmse), limit, advice)
+        for title, found in overall.items()
     ]
-    detectable = max(2 * errors[name]["all"].net_mse_se for name in FIGURES) ** 0.5 * scale
-    noisy = "The references are too noisy to tell. Raise `budget`."
-    gates.append(Gate("Smallest RMSE that the references can detect", detectable, limit, noisy))
+    noisiest = max(overall.values(), key=lambda found: found.net_mse_se)
+    gates.append(noise_gate(noisiest, scr, limit, f"{section}.validation.paths"))
     return Validation(references, predictions, errors, scr, tuple(gates))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ownfunds.model.alm.accounts import Accounts, certain_accounts
 from ownfunds.model.alm.fund import Fund
-from ownfunds.model.alm.valuation import Today
+from ownfunds.model.alm.outer_points import Today
 from ownfunds.model.arrays import Floats
 from ownfunds.model.curves.curve import Curve
 from ownfunds.model.engine import Engine, scaled_paths

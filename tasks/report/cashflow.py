@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from ownfunds.model.cashflow.batches import GROUP, GROUPS
 from ownfunds.model.cashflow.capital import relative_gap
-from ownfunds.model.cashflow.loss import GROUP, GROUPS
+from ownfunds.model.cashflow.descent import SHARES
 from ownfunds.model.cashflow.proxy import SITUATION
 from ownfunds.tasks.cashflow_result import CashflowRun, OnEngine
 from ownfunds.tasks.registry.stored_proxy import fingerprint
@@ -58,7 +59,7 @@ def render(run: CashflowRun) -> str:
         summary=run.summary(),
         lines=LINES,
         gap=relative_gap,
-        batch=GROUP * GROUPS,
+        batch=GROUP * GROUPS * SHARES,
         domain=zip(names, network.low, network.high, strict=True),
         fingerprint=fingerprint(run.proxy),
         learning_figure=figures.learning_figure(run.learning, runs, unit),

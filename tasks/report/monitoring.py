@@ -40,7 +40,7 @@ def render_calibration(run: MonitorCalibration) -> str:
         found=run.summary(),
         validation=run.validation,
         frozen=study.monitor.frozen,
-        sensitivities=_sensitivities(run.monitor, np.zeros(len(INDICES)), study.monitor.limit),
+        sensitivities=_sensitivities(run.monitor, np.zeros(len(INDICES)), study.monitor.min_ratio),
         scenarios=scenario_section(setup, unit),
         assumptions=assumption_rows(setup, ["standard_formula", "monitor"]),
     )
@@ -58,7 +58,9 @@ def render(run: Monitoring) -> str:
         frozen=found["frozen"],
         absent=[name for name in INDICES if name not in run.indices.given],
         history=_history(run),
-        sensitivities=_sensitivities(monitor, run.moves[run.last_valid], run.study.monitor.limit),
+        sensitivities=_sensitivities(
+            monitor, run.moves[run.last_valid], run.study.monitor.min_ratio
+        ),
     )
 
 
@@ -71,7 +73,9 @@ def _history(run: Monitoring) -> str:
     level.plot(
         dates, run.average, color=GREEN, label=f"{run.study.monitor.average_days}-day average"
     )
-    level.axhline(run.study.monitor.limit, color=INK, linestyle="--", linewidth=0.8, label="limit")
+    level.axhline(
+        run.study.monitor.min_ratio, color=INK, linestyle="--", linewidth=0.8, label="limit"
+    )
     if not run.in_domain.all():  # the extrapolated values are not drawn
         outside, edge = dates[~run.in_domain], level.get_xaxis_transform()
         level.plot(

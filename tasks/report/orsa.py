@@ -39,7 +39,7 @@ def render(run: Orsa) -> str:
         validation=run.validation,
         stress_moves=stress_paths(run.settings),
         figures={
-            "ratio": _ratio_figure(found, run.settings.ratio),
+            "ratio": _ratio_figure(found, run.settings.min_ratio),
             "amounts": _amounts_figure(found, unit),
         },
         scenarios=scenario_section(setup, unit),

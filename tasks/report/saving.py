@@ -3,7 +3,7 @@
 import hashlib
 from pathlib import Path
 
-from ownfunds.data_contracts.writing import replacing
+from ownfunds.data_contracts.drafts import replacing
 from ownfunds.tasks import lineage
 from ownfunds.tasks.workspace import Workspace
 

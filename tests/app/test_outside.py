@@ -76,7 +76,7 @@ def fitted(folder):
         *("fit", "--name", "mine", *files(folder, "fitting", "validation", "quantile")),
         *("--factors", folder / "factors.csv", "--own-funds", 100, "--discount", 0.98),
         *("--set", "capital.draws=262144", "--set", "proxy.neural.members=1"),
-        *("--set", "proxy.neural.width=8", "--workspace", folder / "home", "--json"),
+        *("--set", "proxy.neural.units=8", "--workspace", folder / "home", "--json"),
     )
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)

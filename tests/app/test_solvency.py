@@ -25,11 +25,11 @@ QUICK = {
     "monitor.paths": 1024,
     "monitor.validation.points": 4,
     "monitor.validation.paths": 1024,
-    "monitor.limit": 1.0,
+    "monitor.min_ratio": 1.0,
     "orsa.years": 2,
     "orsa.outer_paths": 2048,
-    "orsa.paths": 8192,
-    "orsa.validation_points": 8,
+    "orsa.inner_paths": 8192,
+    "orsa.validation.points": 8,
     "orsa.stress_paths": 256,
 }
 
@@ -92,7 +92,7 @@ def test_monitoring_calibrates_once_and_says_when_to_do_it_again(call, formula, 
     )
     assert (calm["recalibrate"], calm["reasons"]) == (False, [])
 
-    changes = {"fund.tax_rate": 0.3, "monitor.limit": 9.0}
+    changes = {"fund.tax_rate": 0.3, "monitor.min_ratio": 9.0}
     rough = call(monitor, changes, indices=levels(tmp_path, start, ("2026-06-30", 5000, 0.05)))
     assert rough["proxy"] == calm["proxy"] == {"name": "example-monitor", "version": 1}
     assert [row["in_domain"] for row in rough["dates"]] == [True, False]

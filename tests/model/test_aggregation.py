@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from ownfunds.model.alm.valuation import Today, value
+from ownfunds.model.alm.outer_points import Today
+from ownfunds.model.alm.valuation import value
 from ownfunds.model.esg.aggregation import aggregate_paths
 from ownfunds.model.esg.economy import Economy, EsgSettings
 from ownfunds.model.esg.hull_white import HullWhite

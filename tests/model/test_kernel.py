@@ -6,10 +6,10 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from ownfunds.model.alm.ladder import build_ladder
+from ownfunds.model.alm.outer_points import InOneYear
 from ownfunds.model.alm.policies import dynamic_lapse_rate
 from ownfunds.model.alm.portfolio import Holdings
 from ownfunds.model.alm.schedule import PolicyShock
-from ownfunds.model.alm.valuation import InOneYear
 from ownfunds.model.compiled import LANES
 from ownfunds.model.esg.conditions import Conditions, Outlook
 from ownfunds.model.esg.economy import Economy, EsgSettings

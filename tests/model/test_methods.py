@@ -28,7 +28,7 @@ from ownfunds.tasks import codec
 
 FACTORS = ("rate_level", "equity", "lapses")
 MARKET = Market.of(Curve.from_spot([0.03] * 60), FACTORS, 0.2)
-SMALL = NeuralEnsemble(members=3, width=8, layers=1)
+SMALL = NeuralEnsemble(members=3, units=8, layers=1)
 
 
 def draw(count, seed=1):

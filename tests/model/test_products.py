@@ -5,9 +5,10 @@ import pytest
 from scipy.stats import norm
 
 from ownfunds.model.alm.guarantee import euro_guarantee_value
+from ownfunds.model.alm.outer_points import InOneYear, Today
 from ownfunds.model.alm.portfolio import PRODUCTS
 from ownfunds.model.alm.schedule import PolicyShock
-from ownfunds.model.alm.valuation import InOneYear, Today, value
+from ownfunds.model.alm.valuation import value
 from ownfunds.model.compiled import LANES
 from ownfunds.model.esg.economy import Economy, EsgSettings
 from ownfunds.model.esg.hull_white import HullWhite

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
-from ownfunds.model.alm.valuation import InOneYear, value
+from ownfunds.model.alm.outer_points import InOneYear
+from ownfunds.model.alm.valuation import value
 from ownfunds.model.compiled import LANES
 from ownfunds.model.esg.conditions import Conditions
 from ownfunds.model.esg.economy import Economy, EsgSettings

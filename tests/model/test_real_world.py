@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ownfunds.model.alm.valuation import InOneYear, value
+from ownfunds.model.alm.outer_points import InOneYear
+from ownfunds.model.alm.valuation import value
 from ownfunds.model.engine import Engine
 from ownfunds.model.esg.correlation import nearest_correlation
 from ownfunds.model.esg.history import History, HistorySettings, Series
 from ownfunds.model.esg.laws import Law, empirical_quantiles
 from ownfunds.model.esg.real_world import LawSettings, RealWorldSettings
-from ownfunds.model.esg.real_world_paths import OverYears, real_world_paths
+from ownfunds.model.esg.real_world_paths import OverYears, draw_years, outlook_after
 from ownfunds.model.settings import SettingError
 from ownfunds.model.streams import Stream
 
@@ -131,7 +132,8 @@ def test_the_matrix_that_a_refusal_shows_is_accepted():
 
 def test_paths_revert_as_an_autoregression_and_stay_plausible():
     world = RealWorldSettings().build()
-    values, outlook = real_world_paths(world, funds.RISING, 60, 4096, 10, STREAM)
+    values = draw_years(world, 4096, 10, STREAM)
+    outlook = outlook_after(world.names, values, funds.RISING, 60)
     assert values[:, 0].std(axis=0) == pytest.approx(world.draw(4096, STREAM).std(axis=0), rel=0.01)
     spread = np.sum([year.corporate_spread for year in outlook.years], axis=0)
     assert spread.std() == pytest.approx(0.0045 * np.sqrt((1 - 0.7**20) / (1 - 0.7**2)), rel=0.03)
@@ -146,7 +148,7 @@ def test_paths_revert_as_an_autoregression_and_stay_plausible():
 
 def test_a_path_of_one_year_is_an_outer_point():
     fund, world = funds.random_fund(1), RealWorldSettings().build()
-    values = real_world_paths(world, fund.curve, fund.reach, 4, 3, STREAM)[0]
+    values = draw_years(world, 4, 3, STREAM)
     paths = OverYears(world.names, values, np.arange(1, 5))
     points = InOneYear.numbered(world.names, values[:, 0])
     one, same, three = (

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
-from ownfunds.model.alm.valuation import Today, value
+from ownfunds.model.alm.outer_points import Today
+from ownfunds.model.alm.valuation import value
 from ownfunds.model.compiled import PAIRS
 from ownfunds.model.esg.economy import Economy, EsgSettings
 from ownfunds.model.esg.sampling import BATCHES, brownian_bridge, draw_normals

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from ownfunds.model.alm.valuation import InOneYear, Today, value
+from ownfunds.model.alm.outer_points import InOneYear, Today
+from ownfunds.model.alm.valuation import value
 from ownfunds.model.engine import Engine
 from ownfunds.model.esg.economy import Economy, EsgSettings
 from ownfunds.model.esg.hull_white import HullWhite

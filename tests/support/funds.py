@@ -6,11 +6,11 @@ import numpy as np
 
 from ownfunds.model.alm.fund import Fund
 from ownfunds.model.alm.mortality import MortalityTable
+from ownfunds.model.alm.outer_points import Today
 from ownfunds.model.alm.portfolio import PRODUCTS, Bonds, Holdings, ModelPoints, Portfolio, Products
 from ownfunds.model.alm.projection import Projector
 from ownfunds.model.alm.rules import FundRules
 from ownfunds.model.alm.schedule import PolicyShock
-from ownfunds.model.alm.valuation import Today
 from ownfunds.model.compiled import LANES, PAIRS
 from ownfunds.model.curves.curve import Curve
 from ownfunds.model.esg.economy import Economy, EsgSettings
