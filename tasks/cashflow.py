@@ -1,5 +1,6 @@
 """The steps of the cash-flow proxy's two flows."""
 
+from functools import partial
 from itertools import repeat
 
 import numpy as np
@@ -9,7 +10,7 @@ from ownfunds.data_contracts.cashflow_files import OutsideFlows, load_flows
 from ownfunds.data_contracts.scenario_settings import ScenarioSettings
 from ownfunds.model.alm.accounts import certain_accounts
 from ownfunds.model.cashflow import assessment, capital
-from ownfunds.model.cashflow.cases import training_samples
+from ownfunds.model.cashflow.cases import real_world_samples, training_samples
 from ownfunds.model.cashflow.histories import INDICES, TERMS
 from ownfunds.model.cashflow.proxy import CashflowProxy
 from ownfunds.model.cashflow.registered import TARGET, Recurrent
@@ -51,11 +52,10 @@ def prepare_teacher(
 @step("Train the network on the engine's paths")
 def train_on_engine(teacher: Teacher, settings: CashflowSettings) -> tuple[Recurrent, Learning]:
     engine = teacher.engine
-    held_out = next(training_samples(teacher, settings, engine.stream("cashflow held out")))
-    samples = training_samples(teacher, settings, engine.stream("cashflow training"))
-    network, learning = train(
-        samples, held_out, SHOCKS, settings, engine.stream("cashflow descent")
-    )
+    whole = partial(training_samples, teacher, settings)
+    early = partial(real_world_samples, teacher, settings) if teacher.sales.years else None
+    held_out, stream = next(whole(engine.stream("cashflow held out"))), engine.stream("cashflow")
+    network, learning = train(whole, early, held_out, SHOCKS, settings, stream)
     curve = engine.fund.curve.log_discount(np.arange(network.years + TERMS[-1] + 1))
     return Recurrent(network, curve, engine.source.expected_inflation), learning
 
@@ -79,7 +79,9 @@ def train_on_files(
 ) -> tuple[Recurrent, Learning]:
     """Today's curve is taken as the mean deflator of the earliest runs."""
     stream, paths = Stream(seed, "cashflow descent"), data.training.histories
-    network, learning = train(repeat(data.training), data.validation, data.shocks, settings, stream)
+    network, learning = train(
+        lambda _: repeat(data.training), None, data.validation, data.shocks, settings, stream
+    )
     deflator = paths.deflator[:, paths.horizon == paths.horizon.min()].mean(axis=1)
     inflation = float(np.expm1(paths.returns[:, INDICES.index("inflation")].mean()))
     return Recurrent(network, np.log(np.append(1.0, deflator)), inflation), learning

@@ -42,11 +42,11 @@ def scenario_years(teacher: Teacher) -> range:
 def unseen_runs(teacher: Teacher, settings: CashflowSettings, stream: Stream) -> Iterator[Sample]:
     """Curves from the whole range under the seven shocks. Every other run is at a later date."""
     bench, longest = Bench(teacher), teacher.sales.years
-    for number in range(settings.validation_runs):
+    for number in range(settings.validation.runs):
         horizon = number // 2 % longest + 1 if longest and number % 2 else 0
         random = stream.child(str(number)).generator()
         case = draw_case(teacher, settings, random, horizon, np.ones(1))
-        yield bench.project(case, stream, np.array([number + 1]), blocks(settings.validation_paths))
+        yield bench.project(case, stream, np.array([number + 1]), blocks(settings.validation.paths))
 
 
 def validate(proxy: CashflowProxy, teacher: Teacher, settings: CashflowSettings) -> Comparison:
@@ -58,7 +58,7 @@ def follow_rising_rates(
     proxy: CashflowProxy, teacher: Teacher, settings: CashflowSettings
 ) -> Comparison:
     cases = [Case(rising_rates(teacher, year)) for year in scenario_years(teacher)]
-    return _on_same_paths(proxy, teacher, cases, blocks(2 * settings.validation_paths))
+    return _on_same_paths(proxy, teacher, cases, blocks(2 * settings.validation.paths))
 
 
 def sweep_shocks(
@@ -78,7 +78,7 @@ def sweep_shocks(
             return _shocked(teacher, name, size)
         return Case(Outlook((), start))
 
-    count, sweeps = blocks(settings.validation_paths / 2), {}
+    count, sweeps = blocks(settings.validation.paths / 2), {}
     for name, span in spans.items():
         sizes = _levels(name, span)
         cases = [case(name, size) for size in sizes]

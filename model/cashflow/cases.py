@@ -7,20 +7,22 @@ from itertools import count
 import numpy as np
 
 from ownfunds.model.arrays import Floats
+from ownfunds.model.cashflow.batches import GROUP
 from ownfunds.model.cashflow.histories import Sample
-from ownfunds.model.cashflow.loss import GROUP
 from ownfunds.model.cashflow.settings import CashflowSettings
 from ownfunds.model.cashflow.shocks import REACH, correlated_shocks
 from ownfunds.model.cashflow.teacher import Bench, Case, Teacher
-from ownfunds.model.compiled import LANES
+from ownfunds.model.compiled import LANES, PAIRS
 from ownfunds.model.esg.conditions import Outlook
 from ownfunds.model.esg.risk_factors import apply_factors
 from ownfunds.model.streams import Stream
 
 #: The risk factors that move in real-world years: those that the network can see.
 MARKET = ("rate_level", "rate_slope", "equity", "property")
-#: The share of training cases with real-world years; and with frozen bonuses.
-AGED, FROZEN = 0.5, 0.15
+#: The share of training cases with real-world years.
+AGED = 0.6
+#: The share of the standard formula's cases with frozen bonuses; twice that for rates, the hardest.
+FROZEN = 0.3
 #: How much wider than the real world its years spread in training.
 WIDER = 1.4
 #: Cases shuffled together.
@@ -99,7 +101,8 @@ def training_case(
         LANES // GROUP,
         teacher.sales.years,
     )
-    horizon = int(random.integers(1, longest + 1)) if longest and random.random() < AGED else 0
+    aged = longest and random.random() < AGED
+    horizon = int(random.integers(1, longest + 1, 2).max()) if aged else 0  # later ones differ more
     runs *= 2 if horizon else 1  # real-world years are learnt from how many there are
     widths = np.minimum(random.uniform(0.05, 1.4, runs), 1.1)
     case = draw_case(teacher, settings, random, horizon, widths, WIDER)
@@ -114,7 +117,28 @@ def training_case(
         shocked = teacher.rate_shock("up" if name == "interest_up" else "down")(before)
         curve = before + random.uniform(0.3, REACH, runs) * (shocked - before)
     shocks = {shock: strength * size for shock, size in sizes.items()}
-    return replace(case, shocks=shocks, curve=curve, frozen=random.random() < 2 * FROZEN)
+    frozen = random.random() < (FROZEN if curve is None else 2 * FROZEN)
+    return replace(case, shocks=shocks, curve=curve, frozen=frozen)
+
+
+def real_world_samples(
+    teacher: Teacher, settings: CashflowSettings, stream: Stream
+) -> Iterator[Sample]:
+    """Paths cut short after their real-world years, no two alike, at a tenth of the cost.
+
+    Waves of lapses are rare in those years, and it takes very many to learn when they come.
+    """
+    horizon = teacher.sales.years
+    short = teacher.ending_after(horizon + 1)
+    bench = Bench(short)
+
+    def project(number: int) -> Sample:
+        random = stream.child(str(number)).generator()
+        case = draw_case(short, settings, random, horizon, random.uniform(0.3, 1.1, PAIRS), WIDER)
+        return bench.project(case, stream, np.arange(PAIRS)).take(slice(PAIRS))
+
+    for first in count(0, ROUND):
+        yield Sample.join([project(number) for number in range(first, first + ROUND)])
 
 
 def training_samples(

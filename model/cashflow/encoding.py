@@ -88,7 +88,7 @@ class Encoding:
             frozen,
             new_business / 0.05,
             np.cumsum(new_business, axis=0) / 0.1,
-            np.arcsinh(replayed / (RATE * self.outstanding[:, None])),
+            np.arcsinh(replayed / (RATE * self.outstanding[: len(years), None])),
         ]
         start = opening[paths.horizon, :, np.arange(len(paths))]
         shocks = [

@@ -43,15 +43,17 @@ def initial_weights(cell: str, units: int, inputs: Inputs, random: np.random.Gen
     (years, _, series), shocks = inputs.series.shape, inputs.shocks.shape[1]
     width = GATES[cell] * units
 
-    def drawn(rows: int, size: float) -> Any:
-        return random.normal(0, size / np.sqrt(rows), (rows, width))
+    def drawn(rows: int, size: float, columns: int = width) -> Any:
+        return random.normal(0, size / np.sqrt(rows), (rows, columns))
 
     weights = {
         "series": drawn(series, 0.5),
         "shocks": drawn(shocks, 0.2),
         "years": np.zeros((years, width)),
-        "between": drawn(units, 1.0),
-        "readout": np.zeros((2 * units + series, OUTPUTS)),
+        "kinks_1": drawn(units + series, 1.0, units),
+        "between": drawn(2 * units, 1.0),
+        "kinks_2": drawn(2 * units + series, 1.0, units),
+        "readout": np.zeros((3 * units + series, OUTPUTS)),
         "readout_years": np.zeros((years, OUTPUTS)),
     }
     for layer in "12":
@@ -65,13 +67,27 @@ def initial_weights(cell: str, units: int, inputs: Inputs, random: np.random.Gen
 def discounted_flows(
     weights: Weights, cell: str, encoding: Encoding, inputs: Inputs, backend: Backend = NUMPY
 ) -> tuple[Any, Any]:
-    """Liability flows and bonuses, discounted to today and in units: each (years, paths)."""
+    """Liability flows and bonuses, discounted to today and in units: each (years, paths).
+
+    `inputs` may stop before the proxy's last year.
+    """
+
+    def beside(*parts: Any) -> Any:
+        return backend.xp.concatenate(parts, axis=-1)
+
+    def kinks(series: Any, layer: str) -> Any:
+        """Rectified units: a fund's rules are full of minima and maxima, which gates smooth."""
+        return backend.xp.maximum(_times(series, weights[f"kinks_{layer}"]), 0)
+
+    years = len(inputs.series)
     lasting = inputs.run_off[..., None] * (inputs.shocks @ weights["shocks"])
-    drive = _times(inputs.series, weights["series"]) + weights["years"][:, None] + lasting
+    drive = _times(inputs.series, weights["series"]) + weights["years"][:years, None] + lasting
     first = _layer(weights, "1", cell, drive, inputs, backend)
-    second = _layer(weights, "2", cell, _times(first, weights["between"]), inputs, backend)
-    seen = backend.xp.concatenate([first, second, inputs.series], axis=-1)
-    outputs = _times(seen, weights["readout"]) + weights["readout_years"][:, None]
+    passed = beside(first, kinks(beside(first, inputs.series), "1"))
+    second = _layer(weights, "2", cell, _times(passed, weights["between"]), inputs, backend)
+    seen = beside(first, second, inputs.series)
+    outputs = _times(beside(seen, kinks(seen, "2")), weights["readout"])
+    outputs = outputs + weights["readout_years"][:years, None]
     return _run_account(backend.xp.moveaxis(outputs, -1, 0), encoding, inputs, backend)
 
 
@@ -119,7 +135,7 @@ def _run_account(
     xp, left = backend.xp, encoding.outstanding[:, None]
     odds = np.append(-np.diff(left, axis=0) / left[1:], [[0.1]], axis=0)
     typical, inflows, sizes, last = (
-        np.asarray(constant, np.float32)
+        np.asarray(constant[: len(inputs.series)], np.float32)
         for constant in (
             np.log(odds),
             np.minimum(encoding.pattern, 0)[:, None],

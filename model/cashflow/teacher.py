@@ -84,6 +84,13 @@ class Teacher:
         units = self.engine.fund.portfolio.model_points.holds_units.any()
         return ("property", "other_equity", "standard_spread", *(() if units else ("equity",)))
 
+    def ending_after(self, years: int) -> "Teacher":
+        """The same fund, wound up after so many years."""
+        fund = replace(self.engine.fund, rules=replace(self.engine.fund.rules, years=years))
+        return replace(
+            self, engine=replace(self.engine, fund=fund), sales=replace(self.sales, fund=fund)
+        )
+
     def today(self, runs: int) -> Conditions:
         fund = self.engine.fund
         return Conditions.today(fund.curve, max(fund.reach, fund.rules.years + TERMS[-1]), runs)

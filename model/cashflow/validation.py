@@ -8,7 +8,7 @@ import numpy as np
 from ownfunds.model.arrays import Flags, Floats, Integers
 from ownfunds.model.cashflow.histories import Sample
 from ownfunds.model.cashflow.proxy import CashflowProxy, situation
-from ownfunds.model.cashflow.settings import CashflowSettings
+from ownfunds.model.cashflow.settings import CashflowChecks
 from ownfunds.model.proxy.validation import Gate
 from ownfunds.model.settings import SettingError
 
@@ -47,10 +47,10 @@ class Comparison:
     def take(self, runs: Flags) -> "Comparison":
         return Comparison(*(values[..., runs] for values in vars(self).values()))
 
-    def gates(self, settings: CashflowSettings, advice: str) -> list[Gate]:
+    def gates(self, limits: CashflowChecks, advice: str) -> list[Gate]:
         return [
-            Gate("RMSE of the best estimate", self.rmse, settings.max_rmse, advice),
-            Gate("Worst error on the best estimate", self.max_error, settings.max_error, advice),
+            Gate("RMSE of the best estimate", self.rmse, limits.max_rmse, advice),
+            Gate("Worst error on the best estimate", self.max_error, limits.max_error, advice),
         ]
 
 

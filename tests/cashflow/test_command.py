@@ -10,7 +10,7 @@ import pytest
 
 from ownfunds.model.cashflow.assessment import unseen_runs
 from ownfunds.model.cashflow.histories import Sample
-from ownfunds.model.cashflow.settings import CashflowSettings
+from ownfunds.model.cashflow.settings import CashflowChecks, CashflowSettings
 from ownfunds.model.cashflow.shocks import SHOCKS
 from ownfunds.model.streams import Stream
 from ownfunds.tasks.registry.loading import load_registered
@@ -38,9 +38,9 @@ def test_outside_files_go_together(tmp_path):
 
 def test_a_network_too_small_for_the_engine_is_reported_and_not_promoted(tmp_path):
     pytest.importorskip("optax")
-    keys = {"fund.years": 8, "cashflow.real_world_years": 1, "cashflow.max_rmse": 1e-5}
-    keys |= {"cashflow.validation_runs": 4, "cashflow.validation_paths": 256}
-    options = as_options(TINY | keys | {"cashflow.capital_paths": 256})
+    keys = {"fund.years": 8, "cashflow.real_world_years": 1, "cashflow.validation.max_rmse": 1e-5}
+    keys |= {"cashflow.validation.runs": 4, "cashflow.validation.paths": 256}
+    options = as_options(TINY | keys | {"cashflow.validation.capital_paths": 256})
     done = launch("cashflow-proxy", *options, "--workspace", tmp_path, "--json")
     assert done.returncode == 3, done.stderr
     result = json.loads(done.stdout)
@@ -55,14 +55,16 @@ def test_a_network_too_small_for_the_engine_is_reported_and_not_promoted(tmp_pat
 
 def test_a_proxy_trained_on_files_predicts_their_flows_without_jax(teacher, tmp_path, monkeypatch):
     pytest.importorskip("optax")
-    settings = CashflowSettings(validation_runs=60, validation_paths=256)
+    settings = CashflowSettings(validation=CashflowChecks(runs=60, paths=256))
     runs = unseen_runs(teacher, settings, Stream(1, "outside"))
     sample = Sample.join([run.take(slice(0, None, 16)) for run in runs])
     tables = as_tables(sample, SHOCKS)
     files = [
         word for key, file in write_tables(tables, tmp_path).items() for word in (f"--{key}", file)
     ]
-    options = as_options(TINY | {"cashflow.max_rmse": 0.03, "cashflow.max_error": 0.1})
+    options = as_options(
+        TINY | {"cashflow.validation.max_rmse": 0.03, "cashflow.validation.max_error": 0.1}
+    )
     home = ("--workspace", tmp_path / "home", "--json")
     done = launch("cashflow-proxy", *files, "--name", "alm", *options, *home)
     assert done.returncode == 0, done.stderr

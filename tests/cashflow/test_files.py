@@ -8,7 +8,7 @@ from ownfunds.data_contracts.faults import InputError
 from ownfunds.data_contracts.scenario_settings import ScenarioSettings
 from ownfunds.model.cashflow.assessment import unseen_runs
 from ownfunds.model.cashflow.histories import Sample
-from ownfunds.model.cashflow.settings import CashflowSettings
+from ownfunds.model.cashflow.settings import CashflowChecks, CashflowSettings
 from ownfunds.model.cashflow.shocks import SHOCKS
 from ownfunds.model.streams import Stream
 
@@ -17,7 +17,7 @@ from support.cashflow import as_tables, write_tables
 
 @pytest.fixture(scope="module")
 def sample(taught):
-    settings = CashflowSettings(validation_runs=5, validation_paths=256)
+    settings = CashflowSettings(validation=CashflowChecks(runs=5, paths=256))
     runs = unseen_runs(taught[0], settings, Stream(1, "files"))
     return Sample.join([run.take(slice(0, 4)) for run in runs])
 

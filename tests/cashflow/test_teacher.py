@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ownfunds.model.alm.valuation import InOneYear, Today, value
+from ownfunds.model.alm.outer_points import InOneYear, Today
+from ownfunds.model.alm.valuation import value
+from ownfunds.model.cashflow.batches import as_batch
 from ownfunds.model.cashflow.capital import shock_losses
 from ownfunds.model.cashflow.cases import draw_case, rising_rates, training_samples
 from ownfunds.model.cashflow.encoding import Encoding
 from ownfunds.model.cashflow.histories import TERMS, Flows
-from ownfunds.model.cashflow.loss import as_batch
 from ownfunds.model.cashflow.network import initial_weights
 from ownfunds.model.cashflow.proxy import CashflowProxy
 from ownfunds.model.cashflow.registered import Recurrent

@@ -10,19 +10,23 @@ import numpy as np
 import pytest
 
 from ownfunds.model.cashflow.assessment import validate
-from ownfunds.model.cashflow.cases import training_samples
+from ownfunds.model.cashflow.batches import GROUP, as_batch, groups
+from ownfunds.model.cashflow.cases import draw_case, real_world_samples, training_samples
+from ownfunds.model.cashflow.descent import jax_backend
 from ownfunds.model.cashflow.encoding import Encoding
-from ownfunds.model.cashflow.loss import GROUP, PATH_PENALTY, PERCENT, as_batch, groups, loss
+from ownfunds.model.cashflow.loss import PATH_PENALTY, PERCENT, loss
 from ownfunds.model.cashflow.network import discounted_flows, initial_weights
 from ownfunds.model.cashflow.proxy import CashflowProxy
-from ownfunds.model.cashflow.settings import CashflowSettings
+from ownfunds.model.cashflow.settings import CashflowChecks, CashflowSettings
 from ownfunds.model.cashflow.shocks import SHOCKS
-from ownfunds.model.cashflow.training import jax_backend, train
+from ownfunds.model.cashflow.teacher import Bench
+from ownfunds.model.cashflow.training import train
+from ownfunds.model.parallel import using_threads
 from ownfunds.model.streams import Stream
 
 pytest.importorskip("optax")
 TINY = CashflowSettings(
-    units=8, steps=300, learning_rate=0.02, validation_runs=8, validation_paths=256
+    units=8, steps=300, learning_rate=0.02, validation=CashflowChecks(runs=8, paths=256)
 )
 
 
@@ -31,10 +35,16 @@ def samples(taught):
     return [next(training_samples(taught[0], TINY, Stream(1, name))) for name in ("fit", "check")]
 
 
+@pytest.fixture(scope="module")
+def early(taught):
+    return next(real_world_samples(taught[0], TINY, Stream(1, "early")))
+
+
 @pytest.fixture(scope="module", params=["gru", "lstm"])
-def trained(request, samples):
-    settings = replace(TINY, cell=request.param)
-    return train(repeat(samples[0]), samples[1], SHOCKS, settings, Stream(1, "descent"))
+def trained(request, samples, early):
+    settings, sources = replace(TINY, cell=request.param), (samples[0], early)
+    whole, short = (lambda _, sample=sample: repeat(sample) for sample in sources)
+    return train(whole, short, samples[1], SHOCKS, settings, Stream(1, "descent"))
 
 
 def test_it_learns_best_estimates_that_it_never_saw(trained, teacher):
@@ -43,7 +53,7 @@ def test_it_learns_best_estimates_that_it_never_saw(trained, teacher):
     before, after = (validate(x, teacher, TINY) for x in (replace(network, weights=blank), network))
     assert after.rmse < min(before.rmse / 4, 0.01)
     assert learning.held_out[-1] < learning.held_out[0] / 2
-    assert not any(gate.passed for gate in before.gates(TINY, ""))
+    assert not any(gate.passed for gate in before.gates(TINY.validation, ""))
 
 
 def test_numpy_predicts_what_jax_trained(trained, samples):
@@ -55,6 +65,31 @@ def test_numpy_predicts_what_jax_trained(trained, samples):
     assert not isinstance(in_jax[0], np.ndarray)
     for found, expected in zip(vars(stored.predict(paths)).values(), in_jax, strict=True):
         assert found * paths.deflator / encoding.unit == pytest.approx(np.array(expected), abs=2e-6)
+
+
+def test_paths_cut_short_live_the_same_years_for_the_engine_and_the_network(trained, teacher):
+    def lived(fund):
+        case = draw_case(fund, TINY, np.random.default_rng(1), 3, np.ones(8))
+        sample = Bench(fund).project(case, Stream(1, "paths"), np.arange(8))
+        return np.array([sample.flows.liability[:3], sample.flows.bonuses[:3]]), sample.histories
+
+    (whole, paths), (short, cut) = lived(teacher), lived(teacher.ending_after(4))
+    assert short == pytest.approx(whole, rel=1e-9)
+    network = trained[0]
+    in_full, in_part = (
+        discounted_flows(network.weights, network.cell, network.encoding, inputs)[0][:3]
+        for inputs in map(network.encoding.encode, (paths, cut))
+    )
+    assert in_part == pytest.approx(in_full, abs=1e-6)
+
+
+def test_the_weights_do_not_depend_on_the_threads(samples):
+    def weights(threads):
+        with using_threads(threads):
+            given = (samples[1], SHOCKS, replace(TINY, steps=25), Stream(1, "descent"))
+            return train(lambda _: repeat(samples[0]), None, *given)[0].to_dict()
+
+    assert weights(1) == weights(2)
 
 
 def test_a_shock_beyond_training_is_out_of_domain(trained, samples):
