@@ -2,12 +2,15 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: run test lint links wheel docs bench constraints
+.PHONY: run test pytest lint links wheel docs bench constraints
 
 run: $(READY)  ## Run the built-in example
 	$(BIN)/ownfunds run
 
-test: lint wheel  ## Everything that CI checks
+test: $(READY)  ## Everything that CI checks, two jobs at a time
+	$(MAKE) -j2 pytest lint wheel
+
+pytest: $(READY)
 	$(BIN)/pytest
 
 wheel: $(READY)  ## Build the wheel, and run it outside the checkout
