@@ -22,9 +22,12 @@ from ownfunds.model.cashflow.proxy import CashflowProxy
 from ownfunds.model.cashflow.settings import CashflowChecks
 from ownfunds.model.cashflow.shocks import SHOCKS
 from ownfunds.model.cashflow.teacher import Bench, Case, Teacher
+from ownfunds.model.cashflow.validation import compare
 from ownfunds.model.parallel import using_threads
 from ownfunds.model.solvency.exposure import find_exposure
 from ownfunds.model.streams import Stream
+from ownfunds.tasks.registry.loading import load_registered
+from ownfunds.tasks.workspace import Workspace
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from support.cashflow import as_tables, write_tables
@@ -47,6 +50,7 @@ def report_errors(result, seconds):
 def engine():
     with tempfile.TemporaryDirectory() as folder:
         result, seconds, _ = timed_command("cashflow-proxy", "--workspace", folder)
+        network = load_registered("example-cashflow/1", Workspace.locate(folder)).own_funds.network
     report_errors(result, seconds)
     aged, formula = result["rising_rates"][4], result["standard_formula"]
     report(
@@ -56,6 +60,10 @@ def engine():
     report("Net BSCR", f"{formula['net']['bscr']['error']:+.2%}", "within 3%")
     report("BSCR in year 4", f"{aged['bscr']['error']:+.2%}")
     report("Net BSCR in year 4", f"{aged['net_bscr']['error']:+.2%}")
+    many = replace(STUDY.cashflow, validation=CashflowChecks(runs=1000, paths=256))
+    runs = compare(network, unseen_runs(example_teacher(), many, Stream(1, "more runs")))
+    report("On 1,000 other runs: RMSE, worst", f"{runs.rmse:.3%}, {runs.max_error:.3%}")
+    report("Those of them beyond 0.5%", f"{(np.abs(runs.errors) > 0.005).sum()}")
 
 
 def files():

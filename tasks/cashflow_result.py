@@ -85,7 +85,7 @@ class CashflowRun:
         source, outside = self.source, int((~self.validation.in_domain).sum())
         notes = [*(source.data if isinstance(source, OnFiles) else source.setup).warnings]
         if outside:
-            notes.append(f"{outside} of the validation runs reach beyond what training spanned.")
+            notes.append(f"Validation runs that reach beyond what training spanned: {outside}.")
         if isinstance(source, OnEngine):
             points = source.setup.inputs.fund.portfolio.model_points
             if points.start.any():

@@ -22,7 +22,7 @@ class CashflowChecks:
 class CashflowSettings:
     cell: Literal["gru", "lstm"] = setting("gru", "The kind of the two recurrent layers.")
     units: int = setting(40, "The size of each layer's state.", ge=2, le=512)
-    steps: int = setting(9_000, "Training steps, before `budget`.", ge=1, le=10_000_000)
+    steps: int = setting(14_000, "Training steps, before `budget`.", ge=1, le=10_000_000)
     learning_rate: float = setting(0.006, "At its peak; it then falls to zero.", gt=0, le=0.1)
     bias_penalty: float = setting(
         20.0, "Weight of the best estimate's bias in the loss, against the flows' errors.", ge=0

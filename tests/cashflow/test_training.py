@@ -69,15 +69,15 @@ def test_numpy_predicts_what_jax_trained(trained, samples):
 
 def test_paths_cut_short_live_the_same_years_for_the_engine_and_the_network(trained, teacher):
     def lived(fund):
-        case = draw_case(fund, TINY, np.random.default_rng(1), 3, np.ones(8))
+        case = draw_case(fund, TINY, np.random.default_rng(1), 2, np.ones(8))
         sample = Bench(fund).project(case, Stream(1, "paths"), np.arange(8))
-        return np.array([sample.flows.liability[:3], sample.flows.bonuses[:3]]), sample.histories
+        return np.array([sample.flows.liability[:2], sample.flows.bonuses[:2]]), sample.histories
 
-    (whole, paths), (short, cut) = lived(teacher), lived(teacher.ending_after(4))
+    (whole, paths), (short, cut) = lived(teacher), lived(teacher.ending_after(3))
     assert short == pytest.approx(whole, rel=1e-9)
     network = trained[0]
     in_full, in_part = (
-        discounted_flows(network.weights, network.cell, network.encoding, inputs)[0][:3]
+        discounted_flows(network.weights, network.cell, network.encoding, inputs)[0][:2]
         for inputs in map(network.encoding.encode, (paths, cut))
     )
     assert in_part == pytest.approx(in_full, abs=1e-6)

@@ -96,7 +96,7 @@ def nested():
 )
 def test_the_proxies_follow_nested_values_on_new_paths(nested, method, regressors):
     formulas, moves, truth = nested
-    settings = OrsaSettings(2, method, regressors, outer_paths=2048, paths=16_384)
+    settings = OrsaSettings(2, method, regressors, outer_paths=2048, inner_paths=16_384)
     first = orsa.fit_year(formulas[0], moves, np.zeros(len(moves)), settings, 1.0)
     years = [first, orsa.fit_year(formulas[1], moves, first.own_funds, settings, 1.0)]
     found = orsa.trajectories(years, slice(2048, None))

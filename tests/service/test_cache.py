@@ -52,7 +52,7 @@ def hashes(package):
 
 def test_an_edit_invalidates_just_the_steps_that_use_it(code):
     edits = [
-        ("model/proxy/polynomial.py", "CHUNK = ", "CHUNK = 2 * ", {"fit"}),
+        ("model/proxy/polynomial.py", "SHORTLIST = ", "SHORTLIST = 2 * ", {"fit"}),
         ("model/alm/kernel.py", "def advance(", "def  advance(", {"projection"}),
         ("data_contracts/suites/bonds.json", "{", "{ ", {"inputs"}),
         ("tasks/report/templates/page.css", "{", "{ ", {"report"}),
