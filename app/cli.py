@@ -3,14 +3,37 @@
 import atexit
 import gc
 import io
-import pkgutil
 import sys
-from importlib import import_module
+from collections.abc import Callable
+from typing import Annotated, Any
 
 import typer
 
-from ownfunds import commands
+from ownfunds.commands import audit
+from ownfunds.commands.analysing import analyse, compare_polynomials
+from ownfunds.commands.cashflow import cashflow_proxy, predict_cashflows
 from ownfunds.commands.common import command
+from ownfunds.commands.nested import nested
+from ownfunds.commands.orsa import monitor, orsa
+from ownfunds.commands.outside import fit
+from ownfunds.commands.running import run
+from ownfunds.commands.scenarios import aggregate, calibration_risk, scenarios
+from ownfunds.commands.serving import prune, serve
+from ownfunds.commands.solvency import cashflows, flex, standard_formula
+from ownfunds.commands.studies import check, group, init, inspect
+from ownfunds.commands.tables import curve, mortality
+from ownfunds.commands.valuing import design, predict, value
+
+#: As `--help` shows them.
+COMMANDS: dict[str, tuple[Callable[..., Any], ...]] = {
+    "Start here": (init, check, value, run, predict),
+    "Inputs": (inspect, curve, mortality, group),
+    "Scenarios and projections": (scenarios, aggregate, calibration_risk, cashflows, flex),
+    "Proxies": (design, fit, analyse, compare_polynomials, nested),
+    "Cash-flow proxies": (cashflow_proxy, predict_cashflows),
+    "Standard formula and ORSA": (standard_formula, monitor, orsa),
+    "Service and audit": (serve, prune),
+}
 
 app = typer.Typer(
     help="Solvency II proxy modelling for life insurers.\n\n"
@@ -19,15 +42,40 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-# A module of `commands` lists its functions in COMMANDS, and may put them under a GROUP: its name
-# and help.
-for found in pkgutil.iter_modules(commands.__path__):
-    module, parent = import_module(f"{commands.__name__}.{found.name}"), app
-    if hasattr(module, "GROUP"):
-        parent = typer.Typer(help=module.GROUP[1], no_args_is_help=True)
-        app.add_typer(parent, name=module.GROUP[0])
-    for function in getattr(module, "COMMANDS", ()):
-        parent.command(function.__name__.rstrip("_").replace("_", "-"))(command(function))
+
+
+def _add(parent: typer.Typer, function: Callable[..., Any], heading: str | None = None) -> None:
+    name = function.__name__.rstrip("_").replace("_", "-")
+    parent.command(name, rich_help_panel=heading)(command(function))
+
+
+for heading, functions in COMMANDS.items():
+    for function in functions:
+        _add(app, function, heading)
+
+proxies = typer.Typer(
+    help="Look at, decide on, verify and export registered versions.", no_args_is_help=True
+)
+app.add_typer(proxies, name="proxies", rich_help_panel="Service and audit")
+for function in audit.COMMANDS:
+    _add(proxies, function)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"ownfunds {version('ownfunds')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None: ...
 
 
 def main() -> None:

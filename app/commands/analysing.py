@@ -109,6 +109,3 @@ def compare_polynomials(
         f"Report: {result['report']}",
     ]
     return Outcome(result, display)
-
-
-COMMANDS = (analyse, compare_polynomials)

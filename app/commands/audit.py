@@ -8,8 +8,6 @@ import typer
 from ownfunds.commands import audit_views as views
 from ownfunds.commands.common import Options, Outcome
 
-GROUP = ("proxies", "Look at, decide on, verify and export registered versions.")
-
 Reference = Annotated[str, typer.Argument(help="NAME/VERSION or NAME@ALIAS; NAME is its champion.")]
 Reason = Annotated[str, typer.Option(help="Why. It is recorded, with who and when.")]
 Override = Annotated[bool, typer.Option("--override", help="Accept a version that failed a gate.")]

@@ -111,6 +111,3 @@ def predict_cashflows(
         f"Wrote {len(found.flows):,} flows to {out}.",
     ]
     return Outcome({"runs": rows, "rows": len(found.flows), "out": out}, display)
-
-
-COMMANDS = (cashflow_proxy, predict_cashflows)

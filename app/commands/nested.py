@@ -62,6 +62,3 @@ def nested(
         *(f"Warning: {warning}" for warning in result["warnings"]),
     ]
     return Outcome(result, display)
-
-
-COMMANDS = (nested,)

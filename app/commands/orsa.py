@@ -127,6 +127,3 @@ def _closing(result: dict[str, Any]) -> list[str]:
         "",
         f"Report: {result['report']}",
     ]
-
-
-COMMANDS = (monitor, orsa)

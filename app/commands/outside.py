@@ -103,6 +103,3 @@ def _figures(result: dict[str, Any]) -> list[tuple[str, str]]:
         rows.append(("Own funds", shown(result["nav"])))
         rows.append(("SCR", f"{shown(result['scr'])} +/- {shown(result['scr_se'])}"))
     return rows
-
-
-COMMANDS = (fit,)

@@ -80,6 +80,3 @@ def _amounts(result: dict[str, Any]) -> list[tuple[str, ...]]:
         ("Own funds", shown("nav"), f"+/- {shown('nav_se')}"),
         ("SCR", shown("scr"), f"+/- {shown('scr_se')}"),
     ]
-
-
-COMMANDS = (run,)

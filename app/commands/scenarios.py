@@ -122,6 +122,3 @@ def calibration_risk(
 
 def _share(share: float | None) -> str:
     return "n/a" if share is None else f"{share:+z.2%}"
-
-
-COMMANDS = (scenarios, aggregate, calibration_risk)

@@ -52,6 +52,3 @@ def prune(
     tally = serving.prune(older_than=older_than, workspace=options.workspace)
     text = f"Removed {tally['removed']:,} results ({tally['bytes'] / 1e6:,.1f} MB)"
     return Outcome(tally, [f"{text}, and kept {tally['kept']:,}."])
-
-
-COMMANDS = (serve, prune)

@@ -106,6 +106,3 @@ def flex(
     header = ["", f"{result['pools']:,} pools", f"{result['model_points']:,} model points"]
     error = f"Flexing moves the best estimate by {result['best_estimate_error']:+.4%}."
     return Outcome(result, [table(rows, header), error])
-
-
-COMMANDS = (standard_formula, cashflows, flex)

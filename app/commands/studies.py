@@ -111,6 +111,3 @@ def _reading(
             yield f"    {label}: {', '.join(names[:_SHOWN_COLUMNS])}{more}"
     yield from (f"    {note}" for note in read["notes"])
     yield from (f"    {name:<18}{total:>22,.2f}" for name, total in totals.items())
-
-
-COMMANDS = (init, check, inspect, group)

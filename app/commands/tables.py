@@ -40,6 +40,3 @@ def mortality(
     result = tables.mortality(source, generation=generation, sex=sex)
     rows = [(str(age), f"{rate:.6f}") for age, rate in result["qx"].items()]
     return Outcome(result, [table(rows, ("Age", "qx"), left=0)])
-
-
-COMMANDS = (curve, mortality)

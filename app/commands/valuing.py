@@ -95,6 +95,3 @@ def _written(rows: "pd.DataFrame", out: Path) -> Outcome:
     write_table(out, [rows])
     data = {"rows": len(rows), "columns": list(rows.columns), "out": out}
     return Outcome(data, [f"Wrote {len(rows):,} rows to {out}."])
-
-
-COMMANDS = (value, design, predict)

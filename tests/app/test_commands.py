@@ -1,6 +1,7 @@
 import subprocess
 import sys
 from functools import partial
+from importlib.metadata import version
 
 import numpy as np
 import pandas as pd
@@ -118,3 +119,7 @@ def test_importing_switches_telemetry_off_and_loads_nothing_heavy():
 
 def test_every_public_name_exists():
     assert all(callable(getattr(ownfunds, name)) for name in ownfunds.__all__)
+
+
+def test_the_version_is_the_installed_one():
+    assert invoke("--version").output.split() == ["ownfunds", version("ownfunds")]
