@@ -84,23 +84,21 @@ class LeastSquares:
     def fit(self, points: Floats, values: Floats) -> Polynomial:
         """Fit `values` at `points`, shaped (points, factors)."""
         require_variation(points)
-        centre, scale = scaling(self.basis, points, self.weighted_basis)
-        start = terms_up_to(1, len(centre))
-        shape = Polynomial(self.basis, centre, scale, start, np.zeros(0), self.weighted_basis)
         weights = np.ones(len(values))
-        if self.variance_weights:
-            rough = replace(self, selection="forward", criterion="bic", max_degree=4)
-            residuals = values - rough._search(shape, points, values, weights).predict(points)
+        if self.variance_weights:  # the same whatever the recipe, so that recipes can be compared
+            rough = LeastSquares(selection="forward", max_degree=4, max_terms=self.max_terms)
+            residuals = values - rough._search(points, values, weights).predict(points)
             weights = 1 / fitted_variance(points, residuals)
-        fitted = self._search(shape, points, values, weights)
+        fitted = self._search(points, values, weights)
         return replace(fitted, standard_errors=robust_errors(fitted, points, values, weights))
 
-    def _search(
-        self, shape: Polynomial, points: Floats, values: Floats, weights: Floats
-    ) -> Polynomial:
+    def _search(self, points: Floats, values: Floats, weights: Floats) -> Polynomial:
         """Select among all terms up to a degree; or grow the candidates around those chosen."""
         factors, level = points.shape[1], float(values.mean())
         most = min(self.max_terms, max(len(values) // 3, 1))
+        centre, scale = scaling(self.basis, points, self.weighted_basis)
+        start = terms_up_to(1, factors)
+        shape = Polynomial(self.basis, centre, scale, start, np.zeros(0), self.weighted_basis)
 
         def evaluate(exponents: Integers, at: Floats) -> Floats:
             return replace(shape, exponents=exponents).term_values(at)

@@ -106,7 +106,8 @@ def validate_years(
     found = trajectories(years, slice(-len(held_out), None))
     predictions = {name: getattr(found, name).T.ravel() for name in FIGURES}
     references = references_from(np.zeros((len(results), 0)), kinds, results)
-    advice = 'Raise `budget`, or use orsa.regressors = "state".'
+    on_state = settings.regressors == "state"
+    advice = "Raise `budget`." if on_state else 'Use orsa.regressors = "state", or raise `budget`.'
     return judge_figures(references, predictions, scr, settings.validation.max_rmse, "orsa", advice)
 
 

@@ -42,6 +42,14 @@ def test_every_basis_and_selection_recovers_a_cubic(basis, selection):
     assert fitted.terms == 70 if selection == "full" else fitted.terms < 20
 
 
+def test_the_full_model_is_the_same_in_every_basis_under_uneven_noise():
+    x = uniform(3000)
+    noisy = np.exp(x[:, 0] * x[:, 1]) + np.random.default_rng(2).normal(0, np.exp(x[:, 0]))
+    first, *others = (LeastSquares(b, "full").fit(x, noisy).predict(x) for b in get_args(Basis))
+    for other in others:
+        assert other == pytest.approx(first, abs=1e-6)
+
+
 def test_the_sweep_equals_a_plain_regression():
     rng = np.random.default_rng(1)
     table = rng.normal(size=(60, 7)) * rng.uniform(0.1, 100, 7)
