@@ -124,8 +124,9 @@ class LeastSquares:
         fitted = shape
         for _ in range(max(degree - 1, 1)):
             candidates = replace(shape, exponents=with_next_terms(fitted.exponents, degree))
-            if len(candidates.exponents) > SHORTLIST and fitted.terms:
-                candidates = _shortlist(candidates, fitted, points, values, weights)
+            if len(candidates.exponents) > SHORTLIST:
+                so_far = fitted if fitted.terms else choose(start)
+                candidates = _shortlist(candidates, so_far, points, values, weights)
             previous, fitted = fitted, choose(candidates.exponents)
             if np.array_equal(previous.exponents, fitted.exponents):
                 break

@@ -50,6 +50,17 @@ def test_the_full_model_is_the_same_in_every_basis_under_uneven_noise():
         assert other == pytest.approx(first, abs=1e-6)
 
 
+def test_among_sixty_factors_a_product_is_found_whose_own_factors_do_nothing():
+    rng = np.random.default_rng(1)
+    x, fresh = rng.normal(size=(2, 2000, 60))
+
+    def truth(x):
+        return x[:, :5].sum(axis=1) + 0.2 * x[:, 40] * x[:, 50] + 0.2 * x[:, 59] ** 2
+
+    fitted = LeastSquares(max_degree=2).fit(x, truth(x) + rng.normal(0, 0.05, len(x)))
+    assert np.std(fitted.predict(fresh) - truth(fresh)) < 0.02
+
+
 def test_the_sweep_equals_a_plain_regression():
     rng = np.random.default_rng(1)
     table = rng.normal(size=(60, 7)) * rng.uniform(0.1, 100, 7)
