@@ -1,6 +1,9 @@
 """The engine beside lifelib's savings model, on one thread and on two; and its memory."""
 
 import os
+import subprocess
+import sys
+import tempfile
 import time
 import tracemalloc
 from pathlib import Path
@@ -46,8 +49,19 @@ def peak_memory(engine, paths):
     return peak / 1e6
 
 
+def example():
+    return build_engine(open_study(None, None)).with_controls()
+
+
+def unvectorised_seconds():
+    """The same code, compiled in another process with LLVM's loop vectoriser off."""
+    with tempfile.TemporaryDirectory() as cache:
+        environment = os.environ | {"NUMBA_LOOP_VECTORIZE": "0", "NUMBA_CACHE_DIR": cache}
+        return float(subprocess.check_output([sys.executable, __file__, "alone"], env=environment))
+
+
 def main():
-    engine = build_engine(open_study(None, None)).with_controls()
+    engine = example()
     rounds = [(lifelib_rate(), seconds(engine, 1), seconds(engine, 2)) for _ in range(ROUNDS)]
     theirs = max(rate for rate, _, _ in rounds)
     one, cpu = min(single for _, single, _ in rounds)
@@ -58,9 +72,13 @@ def main():
     report("ownfunds, paths per CPU second", f"{PATHS / cpu:,.0f}")
     report("ownfunds over lifelib", f"{ours / theirs:.1f}", "at least 60")
     report("Two threads over one", f"{one / two:.2f}", "at least 1.7")
+    report("Gain from vectorised loops", f"{unvectorised_seconds() / cpu:.1f}", "well above 1")
     for paths in (50_000, 500_000):
         report(f"Projection's memory for {paths:,} paths, MB", f"{peak_memory(engine, paths):.1f}")
 
 
 if __name__ == "__main__":
-    main()
+    if sys.argv[1:] == ["alone"]:
+        print(seconds(example(), 1)[1])
+    else:
+        main()
