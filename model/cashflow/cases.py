@@ -1,6 +1,6 @@
 """The curves, volatilities, real-world years and shocks that the engine is asked about."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import count
 
@@ -137,8 +137,7 @@ def real_world_samples(
         case = draw_case(short, settings, random, horizon, random.uniform(0.3, 1.1, PAIRS), WIDER)
         return bench.project(case, stream, np.arange(PAIRS)).take(slice(PAIRS))
 
-    for first in count(0, ROUND):
-        yield Sample.join([project(number) for number in range(first, first + ROUND)])
+    return _in_rounds(project)
 
 
 def training_samples(
@@ -154,5 +153,9 @@ def training_samples(
         sample = bench.project(case, stream, number * LANES + np.arange(runs))
         return replace(sample, run=sample.run - sample.run % (runs * GROUP // LANES))
 
+    return _in_rounds(project)
+
+
+def _in_rounds(project: Callable[[int], Sample]) -> Iterator[Sample]:
     for first in count(0, ROUND):
         yield Sample.join([project(number) for number in range(first, first + ROUND)])

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ownfunds.model.arrays import Floats
+from ownfunds.model.arrays import CHUNK, Floats
 from ownfunds.model.cashflow.histories import INDICES, TERMS, Histories, take
 from ownfunds.model.cashflow.proxy import CashflowProxy
 from ownfunds.model.curves.curve import Curve
@@ -32,7 +32,7 @@ class Recurrent:
         if not len(points):
             return np.zeros(0)
         values = []
-        for part in np.array_split(points, -(-len(points) // 4096)):
+        for part in np.array_split(points, -(-len(points) // CHUNK)):
             paths = replace(take(self.forward_path(), np.zeros(len(part), int)), shocks=part.T)
             values.append(paths.value(self.network.predict(paths).liability))
         return np.concatenate(values)
