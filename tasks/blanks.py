@@ -1,6 +1,6 @@
 """Empty databases, kept in the user's cache folder so that a new workspace need not build its own.
 
-Prefect and MLflow build theirs by replaying every migration, which takes about ten seconds.
+Prefect and MLflow build theirs by replaying every migration, which takes several seconds.
 """
 
 import shutil
