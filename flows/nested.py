@@ -33,7 +33,7 @@ def nested(
     file = read_study(Path(study), overrides)
     request = steps.Request(outer, inner, accelerate, search, proxy)
     with running(workspace, threads) as home:
-        setup = set_up(file, reviews=[review_issuers])
+        setup = set_up(file, reviews=[review_issuers], nested=True)
         engine, position = setup.engine, find_position(setup)
         ranker = steps.find_ranker(setup, position, request, home)
         years = steps.value_years(engine, position, request, ranker, home, threads)

@@ -29,7 +29,7 @@ def orsa(
     file = read_study(Path(study), overrides)
     name = f"{file.study.name}-orsa"
     with running(workspace, threads, alone=name) as home:
-        result = project_plan(set_up(file, reviews=[review_formula]))
+        result = project_plan(set_up(file, reviews=[review_formula], nested=True))
         return publish(result, render(result), name, home)
 
 

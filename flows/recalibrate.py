@@ -33,7 +33,7 @@ def recalibrate(
     """
     file = read_study(Path(study), overrides)
     with running(workspace, threads, alone=file.study.name) as home:
-        result = least_squares_monte_carlo(set_up(file, reviews=[review_issuers]))
+        result = least_squares_monte_carlo(set_up(file, reviews=[review_issuers], nested=True))
         page = render(result, since_champion(result.setup, home))
         return publish(result, page, file.study.name, home)
 

@@ -40,9 +40,10 @@ def invert_normal(values: Floats) -> None:
         p = values[i]
         q = p - 0.5
         near, far = 0.180625 - q * q, np.sqrt(-_log(min(p, 1.0 - p))) - 1.6
-        centre = q * _horner(_CENTRE_OVER, near) / _horner(_CENTRE_UNDER, near)
-        tail = np.copysign(_horner(_TAIL_OVER, far) / _horner(_TAIL_UNDER, far), q)
-        values[i] = centre if abs(q) <= 0.425 else tail
+        centre = q * _horner(_CENTRE_OVER, near), _horner(_CENTRE_UNDER, near)
+        tail = np.copysign(_horner(_TAIL_OVER, far), q), _horner(_TAIL_UNDER, far)
+        over, under = centre if abs(q) <= 0.425 else tail
+        values[i] = over / under
 
 
 @inline

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
@@ -82,6 +83,11 @@ class Study(BaseModel):
     seed: int = Field(1, description="Of every random stream.")
     budget: float = Field(
         1.0, description="Scales all inner paths: 0.25 for a look, 4 for a year end.", gt=0, le=1000
+    )
+    arithmetic: Literal["single", "double"] = Field(
+        "single",
+        description="The precision of the paths behind `run`, `nested`, `monitor` and `orsa`. "
+        "Every other command works in double.",
     )
     strict: bool = Field(
         False, description="Stop on any finding on the inputs that `accept` does not name."

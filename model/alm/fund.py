@@ -50,6 +50,8 @@ class Fund:
     pools: Pools | None = None
     #: The scenarios that price its derivatives and linkers; until it is set, the default generator.
     pricing: ScenarioSource | None = None
+    #: Whether its paths are projected in single precision. Their means are always taken in double.
+    single: bool = False
 
     def priced_in(self, source: ScenarioSource) -> "Fund":
         """Itself, if it holds nothing whose price depends on the scenarios."""

@@ -9,6 +9,7 @@ from ownfunds.model.alm.contract_terms import Contracts
 from ownfunds.model.alm.rules import FundRules
 from ownfunds.model.alm.tables.portfolio import ModelPoints
 from ownfunds.model.arrays import Floats, Integers, Records
+from ownfunds.model.compiling.by_address import by_address
 from ownfunds.model.instruments.breakeven import Breakeven
 
 #: The units of one euro model point in one year. `premium` is per policy.
@@ -44,6 +45,7 @@ class AssetTerms(NamedTuple):
     hedges_book: Floats
 
 
+@by_address
 class Plan(NamedTuple):
     #: An array of one record: the numbers of `FundRules`.
     rules: Records

@@ -12,9 +12,11 @@ from ownfunds.model.alm.allocation import CLASSES
 from ownfunds.model.alm.rules import PPB_VINTAGES
 from ownfunds.model.arrays import Records
 from ownfunds.model.compiled import LANES
+from ownfunds.model.compiling.by_address import by_address
 
-#: Stands in for zero in a denominator whose numerator is then zero too.
-TINY = 1e-100
+#: Stands in for zero in a denominator whose numerator is then zero too; and for infinity. Both are
+#: well within the range of single precision.
+TINY, HUGE = 1e-20, 1e30
 
 
 def by_path(*names: str, **rows: int) -> np.dtype[Any]:
@@ -194,6 +196,7 @@ NOTES = by_path(
 )
 
 
+@by_address
 class State(NamedTuple):
     """Everything that one year hands to the next."""
 

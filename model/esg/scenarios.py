@@ -2,8 +2,11 @@
 
 from typing import NamedTuple, Protocol
 
+from numpy.typing import DTypeLike
+
 from ownfunds.model.arrays import Floats, Integers
 from ownfunds.model.compiled import LANES, zeros
+from ownfunds.model.compiling.by_address import by_address
 from ownfunds.model.esg.conditions import Conditions
 from ownfunds.model.esg.swaptions import Swaptions
 from ownfunds.model.streams import Paths
@@ -16,6 +19,7 @@ CREDIT_CLASSES = ("sovereign", "corporate")
 LOSS, SURPRISE, VARIANCE, PERSISTENCE = range(4)
 
 
+@by_address
 class Scenarios(NamedTuple):
     """One block of paths at dates 0, 1, 2... Series are (dates, LANES) and start at 1."""
 
@@ -38,16 +42,21 @@ class Scenarios(NamedTuple):
         return bool(self.credit[0, 0, PERSISTENCE, 0] > 0)
 
     @classmethod
-    def allocate(cls, terms: Integers, other_equity: bool = False) -> "Scenarios":
+    def allocate(
+        cls, terms: Integers, other_equity: bool = False, real: DTypeLike = float
+    ) -> "Scenarios":
         """Unless `other_equity` is asked for, it is `equity` itself and costs nothing."""
-        dates = len(terms)
-        series, prices = zeros((4, dates, LANES)), zeros((dates, int(terms.max()) + 1, LANES))
+        dates, longest = len(terms), int(terms.max())
+        series, prices = zeros((5, dates, LANES), real), zeros((dates, longest + 1, LANES), real)
         series[:] = prices[:, 0] = 1.0
-        deflator, equity, property_, inflation = series
-        other = zeros((dates, LANES)) if other_equity else equity
-        other[:] = 1.0
-        credit = zeros((dates, len(CREDIT_CLASSES), 4, LANES))
+        deflator, equity, property_, inflation, other = series
+        other = other if other_equity else equity
+        credit = zeros((dates, len(CREDIT_CLASSES), 4, LANES), real)
         return cls(deflator, equity, property_, inflation, prices, terms, other, credit)
+
+    def alike(self, *arrays: Floats) -> tuple[Floats, ...]:
+        """In the precision of these scenarios, so that a compiled step works in it."""
+        return tuple(array.astype(self.deflator.dtype, copy=False) for array in arrays)
 
 
 class ScenarioSource(Protocol):

@@ -59,7 +59,17 @@ class HedgeBook:
         self.book: Floats = np.append(self.book_value.sum(), self.book_value @ left)
 
     def value(self, date: int, start: Conditions, level: Floats) -> Floats:
-        """Of the flows after `date`, by point. `level` is equity's price then, over today's."""
+        """Of the flows after `date`, by point. `level` is equity's price then, over today's.
+
+        The paths of a block share a few markets, and each of those is priced once.
+        """
+        curve = start.log_discounts[: self.years - date + self.term]
+        markets = np.vstack([curve, start.rate_volatility, start.equity_volatility, level]).T.copy()
+        keys = markets.view(f"V{markets[0].nbytes}")[:, 0]
+        _, distinct, which = np.unique(keys, return_index=True, return_inverse=True)
+        return self._value(date, start.take(distinct), level[distinct])[which]
+
+    def _value(self, date: int, start: Conditions, level: Floats) -> Floats:
         years = self.years - date
         total = _summed(self._fixed[date:], np.exp(start.log_discounts[1 : years + 1]))
         units = self._pricer.options(self._held, start, self._equity(level, years))
@@ -90,5 +100,5 @@ def _or_else(given: Floats, default: Floats) -> Floats:
 
 def _summed(amounts: Floats, prices: Floats) -> Floats:
     """Unlike a matrix product's, its rounding is the same for a path in any position."""
-    total: Floats = (amounts[:, None] * prices).sum(axis=0)
+    total: Floats = (amounts[:, None] * prices).cumsum(axis=0)[-1]
     return total

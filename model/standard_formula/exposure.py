@@ -94,7 +94,8 @@ def _twin_values(
     size = np.r_[np.ones(count), np.full(len(rows), TRACE)]
     points = replace(points.scaled(size), start=points.start * (size == 1))
     portfolio = replace(fund.portfolio, model_points=points)
-    doubled = Fund(portfolio, replace(fund.rules, flexing=False), fund.curve, None, fund.pricing)
+    rules = replace(fund.rules, flexing=False)
+    doubled = replace(fund, portfolio=portfolio, rules=rules, pools=None)
     start = partial(_point_values, doubled, source, PolicyShock(*shocks.T))
     values = Sampler(doubled, Today(), stream, start).means(
         max(paths // LANES, 1) * PAIRS, 2 * PAIRS
@@ -109,7 +110,7 @@ def _point_values(fund: Fund, source: ScenarioSource, shock: PolicyShock) -> Mea
 
     def measure(outlook: Outlook, paths: Paths) -> Floats:
         projector.project(outlook, paths)
-        return np.vstack([state.details["value"], state.contracts["value"]])[order]
+        return np.vstack([state.details["value"], state.contracts["value"]], dtype=float)[order]
 
     return measure
 

@@ -16,7 +16,7 @@ from ownfunds.model.alm.schedule import PolicyShock
 from ownfunds.model.alm.shock import Shock
 from ownfunds.model.alm.state import TINY
 from ownfunds.model.alm.year.present_values import UNIT_GAINS
-from ownfunds.model.arrays import Floats, Integers, Records
+from ownfunds.model.arrays import Floats, Integers
 from ownfunds.model.compiled import PAIRS
 from ownfunds.model.esg.conditions import Outlook
 from ownfunds.model.esg.scenarios import ScenarioSource
@@ -114,7 +114,7 @@ class _Losses:
         before["surplus"] = before["assets"] - before["best_estimate"] + before["results"]
         return np.array([*(before[name] for name in CENTRAL), *net, *gross])
 
-    def _values(self, projector: Projector, totals: Records) -> dict[str, Floats]:
+    def _values(self, projector: Projector, totals: dict[str, Floats]) -> dict[str, Floats]:
         """`TOTALLED`, less their control variates."""
         controls = {name: self._control(projector, name) for name in CONTROLLED}
         controls |= dict.fromkeys(("unit_linked", "guaranteed"), self._unit_control(projector))

@@ -46,9 +46,12 @@ def blocks(
     """The piece's pairs, point by point. The last block is filled up by repeating the last pair."""
     ids, outlook = points.ids[piece.rows], points.outlook(fund, piece.rows)
     count = len(ids) * len(piece.pairs)
-    for first in range(0, count, PAIRS):
-        row, pair = np.divmod(np.minimum(first + np.arange(PAIRS), count - 1), len(piece.pairs))
-        yield outlook.take(np.tile(row, 2)), Paths(stream, ids[row], pair + piece.pairs.start)
+    places = np.minimum(np.arange(count + -count % PAIRS), count - 1).reshape(-1, PAIRS)
+    held = None
+    for row, pair in zip(*np.divmod(places, len(piece.pairs)), strict=True):
+        if held is None or (held != row).any():
+            held, by_path = row, outlook.take(np.concatenate([row, row]))
+        yield by_path, Paths(stream, ids[row], pair + piece.pairs.start)
 
 
 class Sampler:

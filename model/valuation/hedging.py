@@ -47,7 +47,7 @@ class Hedging:
         self._ignore_adjustment(date, start)
         flows = book.flows(date, market, self._level) + self._added
         if book.years > self._last:
-            curve = np.log(market.prices[-1, : market.terms[-1] + 1])
+            curve = np.log(market.prices[-1, : market.terms[-1] + 1], dtype=float)
             level = book.levels(market, self._level)[-1]
             flows[-1] += self._value(self._last, replace(start, log_discounts=curve), level)
         self._flows[date:] = flows

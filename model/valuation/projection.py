@@ -8,17 +8,15 @@ from operator import mul
 
 import numpy as np
 
+from ownfunds.model.alm.block import Block
 from ownfunds.model.alm.fund import Fund
-from ownfunds.model.alm.own_rules.catalogue import RULE_COUNTS
-from ownfunds.model.alm.own_rules.machine_code import addresses
 from ownfunds.model.alm.plan import Plan
 from ownfunds.model.alm.shock import Shock
-from ownfunds.model.alm.state import ACCOUNTS, NOTES, State
+from ownfunds.model.alm.state import State
 from ownfunds.model.alm.tables.portfolio import ISSUERS
-from ownfunds.model.alm.year.kernel import AT_START, AT_YEAR_END, NEVER, Ledger, advance
-from ownfunds.model.alm.year.present_values import CONTROLS, TOTALS
+from ownfunds.model.alm.year.kernel import AT_START, AT_YEAR_END
 from ownfunds.model.arrays import Floats, Records
-from ownfunds.model.compiled import LANES, zeros
+from ownfunds.model.compiled import LANES
 from ownfunds.model.esg.conditions import Conditions, Outlook
 from ownfunds.model.esg.scenarios import Scenarios, ScenarioSource
 from ownfunds.model.streams import Paths
@@ -27,12 +25,10 @@ from ownfunds.model.valuation.hedging import Hedging
 NO_SHOCK = Shock()
 
 
-class Projector:
+class Projector(Block):
     """Projects block after block in the same memory. Each thread has its own.
 
-    After `project`, `market` holds the run-off's scenarios, `controls` its control variates, and
-    `accounts` every year's accounts if `keep_accounts` is set. With `split`, the state has details.
-    With `traced`, every year's accounts and `notes` are kept. `rule_counts` is only added to.
+    After `project`, `market` holds the run-off's scenarios and `controls` its control variates.
     `plan` may be swapped between blocks for another of the same fund and horizon.
     """
 
@@ -47,26 +43,19 @@ class Projector:
         keep_accounts: bool = False,
         traced: bool = False,
     ) -> None:
+        super().__init__(fund, split, keep_accounts, traced)
         self.plan, self._source, self._horizon = plan, source, horizon
-        opening = fund.opening_state(split)
-        #: Every path starts alike, so one is enough.
-        self._opening = [part.view(np.float64).reshape(-1, LANES)[:, :1].copy() for part in opening]
         self._spreads = [f"{ISSUERS[code]}_spread" for code in fund.ladder.issuers]
         self._today = Conditions.today(fund.curve, int(fund.terms[0]), LANES)
-        self._real_world = Scenarios.allocate(fund.terms[: horizon + 1], other_equity=True)
-        self._totals = zeros(1, TOTALS)
-        self._book_equity = fund.book_equity
+        real_world = Scenarios.allocate(fund.terms[: horizon + 1], True, self.real)
+        real_world.prices[0, : fund.terms[0] + 1] = np.exp(self._today.log_discounts)
+        self._real_world = [_one_year(real_world, date) for date in range(horizon)]
+        self._book_equity, self._other_share = fund.book_equity, fund.other_equity_share
         #: At the horizon, as `own_funds/basic.py` defines them: the `results` that the surplus
         #: includes, the `tax_value` and the `ppb`.
         self.reached: dict[str, Floats] = {}
-        self.state = State(*(zeros(part.shape, part.dtype) for part in opening))
         self._hedging = fund.hedges and Hedging(fund, fund.hedges, self.state.hedges["flow"])
-        self.market = Scenarios.allocate(fund.terms[horizon:], fund.other_equity_share > 0)
-        self.controls: Floats = zeros((CONTROLS, LANES))
-        self.accounts: Records = zeros(fund.rules.years if keep_accounts or traced else 1, ACCOUNTS)
-        self.notes: Records = zeros(fund.rules.years if traced else 1, NOTES)
-        self.rule_counts: Records = zeros(1, RULE_COUNTS)
-        self._own_rules = addresses(fund.portfolio.own_rules)
+        self.market = Scenarios.allocate(fund.terms[horizon:], self._other_share > 0, self.real)
 
     def project(
         self,
@@ -75,8 +64,8 @@ class Projector:
         replay: Records | None = None,
         shock: Shock = NO_SHOCK,
         market: Scenarios | None = None,
-    ) -> Records:
-        """The `TOTALS` of each path, at the horizon. The next call overwrites them.
+    ) -> dict[str, Floats]:
+        """The `TOTALS` of each path, at the horizon.
 
         `nav` includes the results of the real-world years, carried forward at the one-year rate.
         `replay` is another run's `accounts`, whose discretionary benefits the run-off repeats, and
@@ -91,10 +80,9 @@ class Projector:
             start, market = replace(start, log_discounts=shock.curve(start.log_discounts)), None
         if market is None:
             self._source.fill(self.market, start, paths)
-        self.controls.fill(0.0)
         market, equity = market or self.market, start.equity * (1 + shock.equity)
         hedged = self._hedging and self._hedging.run_off(self._horizon, market, start, equity)
-        totals = self._advance(market, self._horizon, self.controls, replay, AT_START)
+        totals = self.advance(self.plan, market, self._horizon, AT_START, True, replay)
         if hedged:
             totals["assets"] += hedged[0]
             totals["gains"] += hedged[1]
@@ -110,28 +98,26 @@ class Projector:
             self._hedging.run_off(0, self.market, outlook.start, 1.0)
         yield self.state
         for date in range(len(self.market.terms) - 1):
-            one_year = Scenarios._make(series[date : date + 2] for series in self.market)
-            self._advance(one_year, date, self.controls[:0], None, NEVER)
+            self.advance(self.plan, _one_year(self.market, date), date)
             yield self.state
 
     def _move(self, start: Conditions, shock: Shock) -> None:
         """Apply the instant move and the shock to the assets held."""
-        books, contracts, pockets = self.state.books[0], self.state.contracts, self.state.pockets
-        other = self.plan.rules["other_equity_share"][0]
+        books, contracts, pockets = self.books, self.state.contracts, self.state.pockets
         moved, other_moved = (
             start.equity * (1 + shock.equity),
             start.other_equity * (1 + shock.other_equity),
         )
         held = moved + start.equity * shock.equity_relief
-        books["equity"] *= held + other * (other_moved - held)
+        books["equity"] *= held + self._other_share * (other_moved - held)
         books["property"] *= start.property * (1 + shock.property)
         books["expense_factor"] *= 1 + shock.expenses
-        books["extra_inflation"] = shock.expense_inflation
+        books["extra_inflation"][:] = shock.expense_inflation
         if len(contracts) or len(pockets):
             pockets["units"] *= 1 + self.plan.pockets["equity_share"][0, :, None] * (moved - 1)
             share = self.plan.contracts.terms["equity_share"][:, None]
             contracts["account"] *= 1 + share * (moved - 1)
-            books["units"] = (contracts["account"] * contracts["policies"]).sum(axis=0)
+            books["units"][:] = (contracts["account"] * contracts["policies"]).sum(axis=0)
             books["units"] += pockets["units"].sum(axis=0)
         if shock.bond_losses is not None:
             for ladder in (self.state.ladder, self.state.floaters, self.state.linkers):
@@ -141,17 +127,15 @@ class Projector:
 
     def reach_horizon(self, outlook: Outlook) -> Floats:
         """From today, run the real-world years, and return what their results have grown to."""
-        for part, opening in zip(self.state, self._opening, strict=True):
-            part.view(np.float64).reshape(-1, LANES)[:] = opening
-        market, carried, books = self._real_world, np.zeros(LANES), self.state.books[0]
+        self.open()
+        carried, books = np.zeros(LANES), self.books
         results, tax_value = carried, self._tax_value()
         if self._hedging:
             self._hedging.restart()
         for date, (before, after) in enumerate(pairwise((self._today, *outlook.years))):
-            one_year = Scenarios._make(series[date : date + 2] for series in market)
-            for t, conditions in enumerate((before, after)):
-                count = one_year.terms[t] + 1
-                np.exp(conditions.log_discounts[:count], out=one_year.prices[t, :count])
+            one_year = self._real_world[date]
+            count = one_year.terms[1] + 1  # the opening prices are already there
+            one_year.prices[1, :count] = np.exp(after.log_discounts[:count])
             for name in ("equity", "other_equity", "property"):
                 index = getattr(one_year, name)
                 index[0], index[1] = 1.0, getattr(after, name)
@@ -161,44 +145,38 @@ class Projector:
             if self._hedging:
                 self._hedging.real_world_year(date, one_year, after)
             tax_value = self._tax_value() + carried
-            paid = self._advance(one_year, date, self.controls[:0], None, AT_YEAR_END)
+            paid = self.advance(self.plan, one_year, date, AT_YEAR_END)
             carried = carried / one_year.prices[0, 1] + paid["nav"]
             results = carried + paid["tax"]
-        self.reached = {"results": results, "tax_value": tax_value, "ppb": books["ppb"].copy()}
+        ppb = books["ppb"].astype(float)
+        self.reached = {"results": results, "tax_value": tax_value, "ppb": ppb}
         if outlook.years and len(self.state.details):  # a bonus, once credited, is guaranteed
             sizes = self.plan.tariffs["end"][0] - self.plan.tariffs["first"][0]
             growth = np.repeat(self.state.groups["growth"], sizes, axis=0)
             self.state.details["guaranteed"] = self.state.points["reserve"] * growth
-        self.state.contracts["assured"] = self.state.contracts["uplift"]
+        if len(self.state.contracts):
+            self.state.contracts["assured"] = self.state.contracts["uplift"]
         return carried
 
     def _tax_value(self) -> Floats:
         """Of the fund's net assets, with the losses that it carries forward."""
-        books = self.state.books[0]
-        taxed = books["capitalisation"] + books["pre"]  # neither was deducted
+        books = self.books
+        taxed = books["capitalisation"].astype(float) + books["pre"]  # neither was deducted
         value: Floats = self._book_equity + taxed + books["tax_losses"]
         return value
 
     def _assume(self, conditions: Conditions) -> None:
-        books = self.state.books[0]
-        books["lapse_factor"] = conditions.lapses
-        books["mortality_factor"] = conditions.mortality
-        books["expense_factor"] = conditions.expenses
-        books["adjustment"] = conditions.adjustment
+        books = self.books
+        books["lapse_factor"][:] = conditions.lapses
+        books["mortality_factor"][:] = conditions.mortality
+        books["expense_factor"][:] = conditions.expenses
+        books["adjustment"][:] = conditions.adjustment
         self.state.issuers["widening"] = [getattr(conditions, name) for name in self._spreads]
 
     def _lapse(self, *moves: Conditions) -> None:
         """The policies that these take leave as the kernel's next year starts."""
-        self.state.books["mass_lapse"] = 1 - reduce(mul, (1 - each.mass_lapse for each in moves))
+        self.books["mass_lapse"][:] = 1 - reduce(mul, (1 - each.mass_lapse for each in moves))
 
-    def _advance(
-        self, market: Scenarios, start: int, controls: Floats, replay: Records | None, widen: int
-    ) -> Records:
-        self._totals.view(np.float64).fill(0.0)
-        replayed = self.accounts[:0] if replay is None else replay
-        moved = self.state.issuers["widening"].any() or self.state.books["adjustment"].any()
-        widen = widen if moved else NEVER
-        own_rules = self.notes, self._own_rules, self.rule_counts
-        ledger = Ledger(self._totals, controls, self.accounts, replayed, widen, *own_rules)
-        advance(self.state, self.plan, market, start, ledger)
-        return self._totals[0]
+
+def _one_year(market: Scenarios, date: int) -> Scenarios:
+    return Scenarios._make(series[date : date + 2] for series in market)

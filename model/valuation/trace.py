@@ -1,6 +1,6 @@
 """One path, year by year; and how often a study's own rules are overruled."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -83,7 +83,10 @@ def count_overrulings(engine: Engine) -> dict[str, dict[str, int]]:
 
 
 def _counts(fund: Fund, source: ScenarioSource, horizon: int) -> Measure:
-    projector = Projector(fund, source, fund.plan(horizon, PolicyShock()), horizon)
+    """In double precision, so that no rounding counts as an overruling."""
+    projector = Projector(
+        replace(fund, single=False), source, fund.plan(horizon, PolicyShock()), horizon
+    )
     counts = projector.rule_counts.view(np.float64).reshape(-1, LANES)
 
     def measure(outlook: Outlook, paths: Paths) -> Floats:

@@ -51,6 +51,7 @@ class Setup:
     def summary(self) -> dict[str, Any]:
         tests = self.martingales
         return {
+            "arithmetic": "single" if self.engine.fund.single else "double",
             "martingale": {"passed": tests.passed, "worst": tests.worst, "limit": tests.limit},
             "calibration": self.calibration.summary() if self.calibration else {"rmse_bp": None},
             **self.engine.real_world.estimates(),
@@ -59,10 +60,13 @@ class Setup:
         }
 
 
-def set_up(file: StudyFile, quick: bool = False, reviews: Sequence[Review] = ()) -> Setup:
+def set_up(
+    file: StudyFile, quick: bool = False, reviews: Sequence[Review] = (), nested: bool = False
+) -> Setup:
     """With `quick`: few paths test the scenarios, and there is no control variate or workspace.
 
-    `reviews` add the findings that matter to one job alone.
+    `reviews` add the findings that matter to one job alone. A `nested` job values the fund at many
+    outer points, and does so in the study's `arithmetic`; any other works in double precision.
     """
     study, hashes = file.study, input_hashes(file.study.inputs)
     inputs = steps.validate_inputs(InputSettings.of(study), hashes)
@@ -85,7 +89,8 @@ def set_up(file: StudyFile, quick: bool = False, reviews: Sequence[Review] = ())
         source, fund.curve, fund.rules.years, fund.other_equity_share > 0, paths, study.seed
     )
     parts = (fund, source, study.real_world, market.history, study.seed)
-    engine = steps.prepare_engine(*parts, controlled=not quick)
+    single = nested and study.arithmetic == "single"
+    engine = steps.prepare_engine(*parts, controlled=not quick, single=single)
     counts = {}
     if own_rules := fund.portfolio.own_rules:
         counts = steps.watch_rules(engine)

@@ -15,6 +15,7 @@ from ownfunds.model.esg.scenarios import ScenarioSource
 from ownfunds.model.real_world.history import History
 from ownfunds.model.real_world.settings import RealWorldSettings
 from ownfunds.model.streams import Stream
+from ownfunds.model.valuation.arithmetic import in_single_if_safe
 from ownfunds.model.valuation.balance_sheet import BalanceSheet
 from ownfunds.model.valuation.engine import Engine, scaled_paths
 from ownfunds.model.valuation.trace import count_overrulings
@@ -50,8 +51,10 @@ def prepare_engine(
     history: History,
     seed: int,
     controlled: bool,
+    single: bool,
 ) -> Engine:
     engine = Engine(fund, source, real_world.build(history), seed)
+    engine = in_single_if_safe(engine) if single else engine
     return engine.with_controls() if controlled else engine
 
 

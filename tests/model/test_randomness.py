@@ -32,7 +32,7 @@ def test_the_normal_quantile_matches_scipy():
 )
 def test_philox_gives_the_published_answers(word, expected):
     word = np.uint64(word)
-    assert philox((word,) * 4, word, word) == expected
+    assert numba.njit(lambda word: philox((word, word, word, word), word, word))(word) == expected
 
 
 def normals(seed=1, purpose="a", point=0, first=0):

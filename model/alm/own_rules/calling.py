@@ -6,6 +6,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from ownfunds.model.alm.state import HUGE
 from ownfunds.model.arrays import Floats, Integers, Record
 from ownfunds.model.compiled import LANES, inline, routine
 
@@ -49,7 +50,7 @@ def propose(asking: Asking, rule: int, subject: Record, terms: Record, built_in:
 def _held(asking: Asking, rule: int, built_in: float, least: float, most: float, i: int) -> float:
     """Where the rule gives no finite number, the built-in figure stands."""
     proposed = asking.notes.proposed[i]
-    finite = abs(proposed) < 1e300
+    finite = abs(proposed) < HUGE
     held: float = min(max(proposed, least), most) if finite else built_in
     beyond = abs(held - proposed) > 1e-9 * (1.0 + abs(held))
     asking.counts.overruled[rule, i] += 1.0 if finite & beyond else 0.0

@@ -20,10 +20,12 @@ from ownfunds.model.alm.tables.portfolio import RuleFile
 from ownfunds.model.alm.tariffs import TARIFF
 from ownfunds.model.arrays import Integers
 from ownfunds.model.compiled import LANES
+from ownfunds.model.compiling.single import single_type
 
 #: Paths that each turn of the loop takes.
-_WIDTH = 4
-_VECTOR, _MASK = f"<{_WIDTH} x double>", f"<{_WIDTH} x i1>"
+_WIDTH = 8
+#: `REAL` becomes `double` or `float`, once the text is whole.
+_VECTOR, _MASK = f"<{_WIDTH} x REAL>", f"<{_WIDTH} x i1>"
 _ARITHMETIC = {"+": "fadd", "-": "fsub", "*": "fmul", "/": "fdiv"}
 _COMPARISONS = {"<": "olt", "<=": "ole", ">": "ogt", ">=": "oge", "==": "oeq", "!=": "une"}
 _LIBRARY = {"abs": "fabs", "**": "pow"} | {name: name for name in ("exp", "log", "sqrt", "floor")}
@@ -31,26 +33,27 @@ _SUBJECTS = {"tariff": (GROUP, TARIFF), "model point": (POCKET, POCKET_TERMS)}
 _LOCK = threading.Lock()
 
 
-def addresses(file: RuleFile | None) -> Integers:
+def addresses(file: RuleFile | None, single: bool) -> Integers:
     """For each of `RULES`, its code in this process, or 0 if the file does not give it."""
     if file is None:
         return np.zeros(len(RULES), np.int64)
     with _LOCK:
-        return np.array(_compiled(file.text)[1], np.int64)
+        return np.array(_compiled(file.text, single)[1], np.int64)
 
 
 @cache
-def _compiled(text: str) -> tuple[Any, list[int]]:
+def _compiled(text: str, single: bool) -> tuple[Any, list[int]]:
     """The cache keeps the engine alive, and with it the code."""
     programs = parse_rules(text)
-    functions = [_function(name, programs[name]) for name in RULES if name in programs]
+    functions = [_function(name, programs[name], single) for name in RULES if name in programs]
     declared = [
-        f"declare {_VECTOR} @llvm.{name}.v{_WIDTH}f64({', '.join([_VECTOR] * (1 + (op == '**')))})"
+        f"declare {_VECTOR} @llvm.{name}({', '.join([_VECTOR] * (1 + (op == '**')))})"
         for op, name in _LIBRARY.items()
     ]
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    module = llvm.parse_assembly("\n".join(functions + declared))
+    assembly = "\n".join(functions + declared).replace("REAL", "float" if single else "double")
+    module = llvm.parse_assembly(assembly)
     module.triple = llvm.get_process_triple()
     module.verify()
     machine = llvm.Target.from_triple(module.triple).create_target_machine(
@@ -63,9 +66,9 @@ def _compiled(text: str) -> tuple[Any, list[int]]:
     return engine, [engine.get_function_address(f"rule_{x}") if x in programs else 0 for x in RULES]
 
 
-def _function(name: str, program: Program) -> str:
+def _function(name: str, program: Program, single: bool) -> str:
     """It takes the addresses that `calling.propose` passes, and writes `notes.proposed`."""
-    steps = [_step(f"%v{at}", step, RULES[name]) for at, step in enumerate(program.steps)]
+    steps = [_step(f"%v{at}", step, RULES[name], single) for at, step in enumerate(program.steps)]
     body = "\n".join(line for lines in steps for line in lines)
     return f"""
 define void @rule_{name}(ptr %accounts, ptr %notes, ptr %subject, ptr %terms, ptr %built_in) {{
@@ -74,9 +77,9 @@ br label %loop
 loop:
 %lane = phi i64 [0, %entry], [%next, %loop]
 {body}
-%field = getelementptr i8, ptr %notes, i64 {_place(NOTES, "proposed")[1]}
-%out = getelementptr double, ptr %field, i64 %lane
-store {_VECTOR} %v{program.result}, ptr %out, align 8
+%field = getelementptr i8, ptr %notes, i64 {_place(NOTES, "proposed", single)[1]}
+%out = getelementptr REAL, ptr %field, i64 %lane
+store {_VECTOR} %v{program.result}, ptr %out, align 4
 %next = add i64 %lane, {_WIDTH}
 %more = icmp ult i64 %next, {LANES}
 br i1 %more, label %loop, label %done
@@ -85,12 +88,14 @@ ret void
 }}"""
 
 
-def _step(to: str, step: tuple[Any, ...], rule: Rule) -> list[str]:
+def _step(to: str, step: tuple[Any, ...], rule: Rule, single: bool) -> list[str]:
     operation, *operands = step
     if operation == "number":
-        return _repeated(to, f"0x{struct.pack('>d', operands[0]).hex()}")
+        with np.errstate(over="ignore"):
+            number = np.float32(operands[0]) if single else operands[0]
+        return _repeated(to, f"0x{struct.pack('>d', number).hex()}")
     if operation == "argument":
-        return _load(to, operands[0], rule)
+        return _load(to, operands[0], rule, single)
     first, second, third = (f"%v{at}" for at in (*operands, 0, 0)[:3])
     if operation in _ARITHMETIC:
         return [f"{to} = {_ARITHMETIC[operation]} {_VECTOR} {first}, {second}"]
@@ -112,7 +117,7 @@ def _step(to: str, step: tuple[Any, ...], rule: Rule) -> list[str]:
             _choice(to, f"{to}.nan", first, f"{to}.best"),
         ]
     arguments = ", ".join(f"{_VECTOR} %v{at}" for at in operands)
-    return [f"{to} = call {_VECTOR} @llvm.{_LIBRARY[operation]}.v{_WIDTH}f64({arguments})"]
+    return [f"{to} = call {_VECTOR} @llvm.{_LIBRARY[operation]}({arguments})"]
 
 
 def _choice(to: str, test: str, yes: str, no: str) -> str:
@@ -121,29 +126,30 @@ def _choice(to: str, test: str, yes: str, no: str) -> str:
 
 def _repeated(to: str, number: str) -> list[str]:
     return [
-        f"{to}.first = insertelement {_VECTOR} poison, double {number}, i32 0",
+        f"{to}.first = insertelement {_VECTOR} poison, REAL {number}, i32 0",
         f"{to} = shufflevector {_VECTOR} {to}.first, {_VECTOR} poison, "
         f"<{_WIDTH} x i32> zeroinitializer",
     ]
 
 
-def _place(record: np.dtype[Any], field: str) -> tuple[bool, int]:
+def _place(record: np.dtype[Any], field: str, single: bool, row: int = 0) -> tuple[bool, int]:
     """Whether it has a number for each path, and its offset in bytes."""
-    assert record.fields is not None
-    kind, offset, *_ = record.fields[field]
-    assert kind.base == np.float64
-    return bool(kind.shape), offset
+    fields = (single_type(record) if single else record).fields
+    assert fields is not None
+    kind, offset, *_ = fields[field]
+    assert kind.base.kind == "f"
+    return bool(kind.shape), offset + row * LANES * kind.base.itemsize
 
 
-def _load(to: str, name: str, rule: Rule) -> list[str]:
+def _load(to: str, name: str, rule: Rule, single: bool) -> list[str]:
     record, by_path, offset = BUILT_IN, True, 0
     if name != BUILT_IN:
         figure, (subject, terms) = rule.arguments[name], _SUBJECTS[rule.subject or "tariff"]
         layouts = {"accounts": ACCOUNTS, "notes": NOTES, "subject": subject, "terms": terms}
-        record, (by_path, offset) = figure.record, _place(layouts[figure.record], figure.field)
-        offset += 8 * LANES * (figure.row or 0)
+        record = figure.record
+        by_path, offset = _place(layouts[record], figure.field, single, figure.row or 0)
     lines = [f"{to}.field = getelementptr i8, ptr %{record}, i64 {offset}"]
     if not by_path:
-        return [*lines, f"{to}.x = load double, ptr {to}.field, align 1", *_repeated(to, f"{to}.x")]
-    lines.append(f"{to}.at = getelementptr double, ptr {to}.field, i64 %lane")
-    return [*lines, f"{to} = load {_VECTOR}, ptr {to}.at, align 8"]
+        return [*lines, f"{to}.x = load REAL, ptr {to}.field, align 1", *_repeated(to, f"{to}.x")]
+    lines.append(f"{to}.at = getelementptr REAL, ptr {to}.field, i64 %lane")
+    return [*lines, f"{to} = load {_VECTOR}, ptr {to}.at, align 4"]

@@ -3,7 +3,7 @@
 from ownfunds.model.alm.formulas import levy_on
 from ownfunds.model.alm.plan import Plan
 from ownfunds.model.alm.state import TINY, State
-from ownfunds.model.alm.year.policies import has_inflows
+from ownfunds.model.alm.year.policies import has_inflows, inflows
 from ownfunds.model.arrays import Record
 from ownfunds.model.compiled import LANES, routine
 
@@ -56,12 +56,7 @@ def _set_credited_rate(
 
 @routine
 def _invest_premiums(point: Record, scheduled: Record, group: Record, invested: float) -> None:
-    premium, new_reserve, new_policies = (
-        scheduled.premium,
-        scheduled.new_reserve,
-        scheduled.new_policies,
-    )
-    drift = scheduled.policy_drift
     for i in range(LANES):
-        point.reserve[i] += invested * (premium * point.policies[i] + new_reserve) / group.growth[i]
-        point.policies[i] += new_policies + drift * point.policies[i]
+        paid_in, joining = inflows(scheduled, point.policies[i])
+        point.reserve[i] += invested * paid_in / group.growth[i]
+        point.policies[i] += joining

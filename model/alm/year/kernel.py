@@ -23,11 +23,13 @@ from ownfunds.model.alm.year.mass_lapse import any_leaving, lapse_at_once
 from ownfunds.model.alm.year.protection import revalue_annuities
 from ownfunds.model.arrays import Floats, Integers, Records
 from ownfunds.model.compiled import LANES, entry, routine
+from ownfunds.model.compiling.by_address import by_address
 from ownfunds.model.esg.scenarios import Scenarios
 
 NEVER, AT_START, AT_YEAR_END = range(3)
 
 
+@by_address
 class Ledger(NamedTuple):
     """Where the kernel writes, and the options that it runs with.
 

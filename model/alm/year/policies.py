@@ -50,6 +50,8 @@ def move_policies(state: State, year: Record, plan: Plan, date: int, by_cause: b
             group.staying[i] = group.premiums[i] = 0.0
         for row in range(tariff.first, tariff.end):
             point, scheduled = state.points[row], plan.schedule[date, row]
+            if date > 0 and _leaves_none(plan.schedule[date - 1, row]) and _leaves_none(scheduled):
+                continue
             if scheduled.partial > 0:
                 _withdraw(point, scheduled, books)
             _decrement(point, scheduled, group, books)
@@ -73,6 +75,19 @@ def settle_policies(state: State, year: Record, plan: Plan, date: int) -> None:
 def has_inflows(scheduled: Record) -> bool:
     found: bool = scheduled.premium > 0 or scheduled.new_policies > 0 or scheduled.policy_drift != 0
     return found
+
+
+@inline
+def _leaves_none(scheduled: Record) -> bool:
+    found: bool = scheduled.kept == 0 and scheduled.new_reserve == scheduled.new_policies == 0
+    return found
+
+
+@inline
+def inflows(scheduled: Record, policies: float) -> tuple[float, float]:
+    """The premiums that a point with these policies receives, and the policies that it gains."""
+    paid_in = scheduled.premium * policies + scheduled.new_reserve
+    return paid_in, scheduled.new_policies + scheduled.policy_drift * policies
 
 
 @routine
@@ -145,15 +160,10 @@ def _decrement(point: Record, scheduled: Record, group: Record, books: Record) -
 
 @routine
 def _collect_premiums(point: Record, scheduled: Record, group: Record, books: Record) -> None:
-    premium, new_reserve, new_policies = (
-        scheduled.premium,
-        scheduled.new_reserve,
-        scheduled.new_policies,
-    )
-    drift = scheduled.policy_drift
     for i in range(LANES):
-        group.premiums[i] += premium * point.policies[i] + new_reserve
-        books.policies[i] += new_policies + drift * point.policies[i]
+        paid_in, joining = inflows(scheduled, point.policies[i])
+        group.premiums[i] += paid_in
+        books.policies[i] += joining
 
 
 @routine

@@ -36,6 +36,7 @@ TOTALS = by_path(
 @inline
 def _bounded(x: float) -> float:
     """Like x near zero, and never beyond 1, so that no extreme path dominates a regression."""
+    x = min(max(x, -1e9), 1e9)  # or its square could overflow
     result: float = x / np.sqrt(1.0 + x * x)
     return result
 

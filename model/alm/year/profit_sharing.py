@@ -4,7 +4,7 @@ from ownfunds.model.alm.own_rules.calling import Asking, ask_amount
 from ownfunds.model.alm.own_rules.catalogue import GAINS_TO_REALISE, PPB_ALLOCATION, PPB_RELEASE
 from ownfunds.model.alm.plan import Plan
 from ownfunds.model.alm.rules import PPB_VINTAGES
-from ownfunds.model.alm.state import TINY, State
+from ownfunds.model.alm.state import HUGE, TINY, State
 from ownfunds.model.alm.year.protection import find_annuity_bonuses
 from ownfunds.model.arrays import Record
 from ownfunds.model.compiled import LANES, inline, routine
@@ -32,7 +32,7 @@ def decide_profit_share(state: State, plan: Plan, date: int, own: Asking, watche
     _allocate(books, year, rules)
     if own.addresses[PPB_ALLOCATION]:
         for i in range(LANES):
-            notes.least[i], notes.most[i] = year.owed[i], 1e300
+            notes.least[i], notes.most[i] = year.owed[i], HUGE
         ask_amount(own, PPB_ALLOCATION, year.allocated)
     _release(books, year, rules)
     if own.addresses[PPB_RELEASE]:

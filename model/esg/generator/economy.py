@@ -83,18 +83,18 @@ class Economy:
 
     def fill(self, out: Scenarios, start: Conditions, paths: Paths) -> None:
         years, drivers = len(out.terms) - 1, self.rates.drivers + 3
-        normals = np.empty((years, drivers, LANES))
+        normals = np.empty((years, drivers, LANES), out.deflator.dtype)
         half = draw_normals(self.sampling, paths, years, drivers)
         mirror(half.reshape(years * drivers, -1), normals.reshape(-1, LANES))
         self.rates.fill(out, start, normals)
-        equity = by_year(self.equity_volatility, years)
-        property_ = by_year((self.property_volatility,), years)
-        mixing, deflator = self.mixing, out.deflator
-        fill_index(out.equity, deflator, normals, mixing[1], equity, start.equity_volatility)
-        fill_index(out.property, deflator, normals, mixing[2], property_, np.ones(LANES))
-        law = (float(self.inflation.persistence), float(self.inflation.volatility))
-        drift = by_year(self.inflation_drift, years)
-        fill_inflation(out.inflation, normals, mixing[3], drift, law, np.zeros(LANES))
+        mixing, deflator, by_path = self.mixing, out.deflator, start.equity_volatility
+        equity = out.alike(mixing[1], by_year(self.equity_volatility, years), by_path)
+        fill_index(out.equity, deflator, normals, *equity)
+        property_ = out.alike(mixing[2], np.full(years, self.property_volatility), np.ones(LANES))
+        fill_index(out.property, deflator, normals, *property_)
+        law = np.array([self.inflation.persistence, self.inflation.volatility])
+        inflation = out.alike(mixing[3], by_year(self.inflation_drift, years), law, np.zeros(LANES))
+        fill_inflation(out.inflation, normals, *inflation)
         if self.credit:
             self.credit.fill(out, paths, normals[:, -3])
         if out.other_equity is not out.equity:
@@ -110,8 +110,8 @@ class Economy:
         own = replace(paths, stream=paths.stream.child("other equity")).normals(years)
         normals[:, -2] = np.hstack([own, -own])
         mix = np.append(rho * self.mixing[1, :2], np.sqrt(1 - rho**2))
-        other = by_year(self.other_equity_volatility, years)
-        fill_index(out.other_equity, out.deflator, normals, mix, other, start.equity_volatility)
+        law = out.alike(mix, by_year(self.other_equity_volatility, years), start.equity_volatility)
+        fill_index(out.other_equity, out.deflator, normals, *law)
 
 
 def by_year(values: tuple[float, ...], years: int) -> Floats:

@@ -40,11 +40,11 @@ def fill_inflation(
     normals: Floats,
     mix: Floats,
     drift: Floats,
-    law: tuple[float, float],
+    law: Floats,
     excess: Floats,
 ) -> None:
     """Log inflation is the year's `drift` plus an autoregressive excess."""
-    persistence, volatility = law
+    persistence, volatility = law[0], law[1]
     a, b, c, d = mix[0], mix[1], mix[2], mix[3]
     for t in range(len(normals)):
         rates, equity = normals[t, 0], normals[t, -3]

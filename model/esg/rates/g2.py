@@ -32,8 +32,10 @@ class G2:
         return 3
 
     def fill(self, out: Scenarios, start: Conditions, normals: Floats) -> None:
-        tables, scratch = _tables(self, len(start.log_discounts)), np.zeros((3, LANES))
-        _fill(out, start.log_discounts, start.rate_volatility, normals, tables, scratch)
+        curve, scale, scratch = out.alike(
+            start.log_discounts, start.rate_volatility, np.zeros((3, LANES))
+        )
+        _fill(out, curve, scale, normals, out.alike(*_tables(self, len(curve))), scratch)
 
     def swaption_prices(self, options: Swaptions) -> Floats:
         speeds, mixing = self._speeds, self._mixing
@@ -105,7 +107,7 @@ def _fill(
     curve: Floats,
     scale: Floats,
     normals: Floats,
-    tables: tuple[Floats, Floats, Floats],
+    tables: tuple[Floats, ...],
     scratch: Floats,
 ) -> None:
     """`scale` multiplies each path's volatilities, and so its x, y and integral."""

@@ -28,9 +28,10 @@ class HullWhite:
         return 2
 
     def fill(self, out: Scenarios, start: Conditions, normals: Floats) -> None:
-        loading, variance, shocks = _tables(self, len(start.log_discounts))
-        tables, scratch = (loading, variance, shocks), np.zeros((2, LANES))
-        _fill(out, start.log_discounts, start.rate_volatility, normals, tables, scratch)
+        curve, scale, scratch = out.alike(
+            start.log_discounts, start.rate_volatility, np.zeros((2, LANES))
+        )
+        _fill(out, curve, scale, normals, out.alike(*_tables(self, len(curve))), scratch)
 
     def swaption_prices(self, options: Swaptions) -> Floats:
         a, terms = self.mean_reversion, np.arange(1, options.discounts.shape[1])
@@ -73,7 +74,7 @@ def _fill(
     curve: Floats,
     scale: Floats,
     normals: Floats,
-    tables: tuple[Floats, Floats, Floats],
+    tables: tuple[Floats, ...],
     scratch: Floats,
 ) -> None:
     """`scale` multiplies each path's volatility, and so its x and the integral."""

@@ -23,8 +23,9 @@ def widen_spreads(state: State, year: Record, plan: Plan, prices: Floats, date: 
         issuer = state.issuers[index]
         for left in range(1, plan.terms[date] + 1):
             ahead, shape = state.prospects[left], plan.assets.adjustment[left]
+            years = 1.0 * left
             for i in range(LANES):
-                ahead.tilt[i] = exp(shape * books.adjustment[i] - left * issuer.widening[i])
+                ahead.tilt[i] = exp(shape * books.adjustment[i] - years * issuer.widening[i])
         _revalue(state, year, plan, index, prices, date, 1.0)
 
 
