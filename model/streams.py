@@ -7,10 +7,11 @@ generator: each draw is a pure function of the stream, the outer point's id, the
 import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.stats import qmc
 
 from ownfunds.model.arrays import Floats, Integers
 from ownfunds.model.compiled import PAIRS, entry, inline
@@ -30,7 +31,7 @@ class Stream:
     def child(self, purpose: str) -> "Stream":
         return Stream(self.seed, f"{self.purpose}/{purpose}")
 
-    @property
+    @cached_property
     def key(self) -> int:
         return _hash(f"{self.seed}:{self.purpose}")
 
@@ -39,7 +40,7 @@ class Stream:
 
     def sobol(self, dimensions: int, count: int) -> Floats:
         """The first `count` points of a scrambled Sobol sequence, strictly inside the unit cube."""
-        sequence = qmc.Sobol(dimensions, bits=30, rng=self.generator())
+        sequence = scipy.stats.qmc.Sobol(dimensions, bits=30, rng=self.generator())
         points: Floats = sequence.random_base2((count - 1).bit_length())[:count]
         return points + 2.0**-31
 

@@ -17,7 +17,7 @@ from ownfunds.tasks.registry.comparing import differences
 from ownfunds.tasks.registry.contents.dossier import files_uri
 from ownfunds.tasks.registry.display import mirror
 from ownfunds.tasks.registry.loading import aliases, find_version, load_registered, open_dossier
-from ownfunds.tasks.registry.opening import changing, open_existing
+from ownfunds.tasks.registry.opening import changing, glance_at, open_existing
 from ownfunds.tasks.registry.stored_proxy import dump_proxy, predictions
 from ownfunds.tasks.registry.trail.folder import TrailFolder
 from ownfunds.tasks.registry.trail.ledger import AuditLedger
@@ -34,7 +34,7 @@ WORKBOOK_POINTS = 20
 
 def list_proxies(name: str | None = None, *, workspace: Folder = None) -> list[dict[str, Any]]:
     """Every version, or those of the proxy `name`, oldest first."""
-    with open_existing(Workspace.locate(workspace)) as ledger:
+    with glance_at(Workspace.locate(workspace)) as ledger:
         versions = [
             v for each in _names(ledger, name) for v in ledger.trail(each).versions.values()
         ]

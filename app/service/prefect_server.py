@@ -38,12 +38,13 @@ def start(workspace: Workspace, host: str, port: int, full: bool) -> AbstractCon
 
 def serve(host: str, port: int, full: bool) -> None:
     import uvicorn
+    from prefect import settings
     from prefect.server.api.server import create_app
 
     workspace = Workspace.locate()
     lock = workspace.lock("prefect")  # two servers must not build the database at once
     lock.acquire()
-    unfinished = _prepare_database(workspace)
+    unfinished, current = _prepare_database(workspace)
 
     class Server(uvicorn.Server):
         async def startup(self, sockets: Any = None) -> None:
@@ -57,15 +58,17 @@ def serve(host: str, port: int, full: bool) -> None:
         uvicorn.Config(app, host, port, log_level="warning", timeout_graceful_shutdown=2)
     )
     when_parent_ends(lambda: setattr(server, "should_exit", True))
-    server.run()
+    migrating = {settings.PREFECT_API_DATABASE_MIGRATE_ON_START: False} if current else {}
+    with settings.temporary_settings(migrating):  # loading the migrations takes a while
+        server.run()
 
 
-def _prepare_database(workspace: Workspace) -> Path:
-    """A database whose building was cut short has no run in it, and is built again.
+def _prepare_database(workspace: Workspace) -> tuple[Path, bool]:
+    """The mark of an unfinished database, and whether it is known to need no migration.
 
-    One that an older Prefect made is backed up, since the server upgrades it as it starts.
+    A database whose building was cut short has no run in it, and is built again. One that an
+    older Prefect made is backed up, since the server upgrades it as it starts.
     """
-    from alembic.script import ScriptDirectory
     from prefect.server.database import provide_database_interface
 
     home = workspace.folder("prefect")
@@ -78,11 +81,13 @@ def _prepare_database(workspace: Workspace) -> Path:
         mark.touch()
         create_database("prefect", file, lambda: asyncio.run(database.create_db()))
     elif ours and not upgrades.is_known_current("prefect", file):
+        from alembic.script import ScriptDirectory
+
         versions = database.orm.versions_dir
         migrations = ScriptDirectory(str(versions.parents[1]), version_locations=[str(versions)])
         if upgrades.is_behind("Prefect", file, migrations):
             upgrades.back_up(workspace, file)
-    return mark
+    return mark, ours and upgrades.is_known_current("prefect", file)
 
 
 if __name__ == "__main__":

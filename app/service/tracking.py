@@ -2,6 +2,7 @@
 
 import logging
 import os
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -11,6 +12,7 @@ from uuid import uuid4
 from ownfunds.service import prefect_server
 from ownfunds.service.access import authorization, client_secret
 from ownfunds.service.children import LOOPBACK, answers, free_port
+from ownfunds.tasks.runtime.source_index import definitions, source_file
 from ownfunds.tasks.workspace.addresses import Addresses
 from ownfunds.tasks.workspace.failures import (
     ServiceError,
@@ -26,13 +28,12 @@ DRAIN_SECONDS = 30
 SERVING = "serve"
 #: Imported, in this order, for as long as the server takes to start.
 SLOW_IMPORTS = (
-    "ownfunds.tasks.lsmc.steps",
-    "ownfunds.tasks.report.page",
+    "ownfunds.flows.recalibrate",
+    "scipy.stats",
     "mlflow.pyfunc",
     "mlflow.store.tracking.sqlalchemy_store",
+    "mlflow.store.model_registry.sqlalchemy_store",
 )
-#: And these if the cache is empty.
-FIRST_RUN_IMPORTS = ("great_expectations",)
 progress = logging.getLogger("ownfunds.progress")
 
 
@@ -104,12 +105,18 @@ def _served(workspace: Workspace) -> str | None:
 
 @contextmanager
 def _embedded_server(workspace: Workspace) -> Iterator[str]:
-    port, first = free_port(), not any(workspace.folder("cache").iterdir())
+    port = free_port()
     url = f"http://{LOOPBACK}:{port}/api"
     with prefect_server.start(workspace, LOOPBACK, port, full=False) as server:
-        imports = map(import_module, SLOW_IMPORTS + FIRST_RUN_IMPORTS * first)
-        server.wait_until(lambda: answers(f"{url}/health"), imports)
+        server.wait_until(lambda: answers(f"{url}/health"), _chores())
         yield url
+
+
+def _chores() -> Iterator[object]:
+    """What a flow would otherwise wait for: imports, and the source that its steps are keyed by."""
+    yield from map(import_module, SLOW_IMPORTS)
+    ours = [name for name in list(sys.modules) if name.startswith("ownfunds.")]
+    yield from map(definitions, filter(source_file, ours))
 
 
 def wait_for_records() -> None:

@@ -10,7 +10,7 @@ from ownfunds.model.alm.own_rules.machine_code import addresses
 from ownfunds.model.alm.plan import Plan
 from ownfunds.model.alm.state import ACCOUNTS, NOTES, State
 from ownfunds.model.alm.year.kernel import NEVER, Ledger, advance
-from ownfunds.model.alm.year.present_values import CONTROLS, TOTALS
+from ownfunds.model.alm.year.present_values import CONTROLS, RETURNED, TOTALS
 from ownfunds.model.arrays import Floats, Records
 from ownfunds.model.compiled import LANES, entry, zeros
 from ownfunds.model.compiling.single import as_single, single_type
@@ -26,28 +26,32 @@ class Block:
         self._single, years = fund.single, fund.rules.years
         self.real = self._typed(np.dtype(float))
         opening = fund.opening_state(split)
-        self.state = State(*(zeros(part.shape, self._typed(part.dtype)) for part in opening))
         #: Every path starts alike, so one is enough.
-        self._opening = [
-            (_rows(part, self.real), _rows(first, float)[:, 0].astype(self.real))
-            for part, first in zip(self.state, opening, strict=True)
-            if part.size
-        ]
+        starts = [_rows(part, float)[:, 0] for part in opening]
+        self._opening = np.concatenate(starts).astype(self.real)
+        self._memory = zeros((len(self._opening), LANES), self.real)
+        parts = np.split(self._memory, np.cumsum([len(each) for each in starts[:-1]]))
+        self.state = State._make(
+            rows.reshape(-1).view(self._typed(part.dtype)).reshape(part.shape)
+            for rows, part in zip(parts, opening, strict=True)
+        )
+        self.widening: Floats = self.state.issuers["widening"]
         #: The fields of the state's books. A record's own are slow to reach from Python.
-        self.books: dict[str, Floats] = _fields(self.state.books)
+        self.books: dict[str, Floats] = {
+            name: self.state.books[name][0] for name in self.state.books.dtype.names
+        }
         self.controls: Floats = zeros((CONTROLS, LANES), self.real)
         self.accounts = zeros(years if keep_accounts or traced else 1, self._typed(ACCOUNTS))
         self.notes = zeros(years if traced else 1, self._typed(NOTES))
         self.rule_counts = zeros(1, self._typed(RULE_COUNTS))
         self._totals = zeros(1, self._typed(TOTALS))
-        self._total_rows, self._total_fields = _rows(self._totals, self.real), _fields(self._totals)
+        self._total_rows = _rows(self._totals, self.real)[: len(RETURNED)]
         self._own_rules = addresses(fund.portfolio.own_rules, fund.single)
         self._plans: dict[int, tuple[Plan, Plan]] = {}
 
     def open(self) -> None:
         """Return to today's balance sheet."""
-        for rows, opening in self._opening:
-            _spread(opening, rows)
+        _spread(self._opening, self._memory)
 
     def advance(
         self,
@@ -58,23 +62,20 @@ class Block:
         controlled: bool = False,
         replay: Records | None = None,
     ) -> dict[str, Floats]:
-        """The `TOTALS` of the years of `market`, by path and in double. `Ledger` has the rest."""
+        """The `RETURNED` totals over the years of `market`, by path and in double precision."""
         controls = self.controls if controlled else self.controls[:0]
-        self._total_rows.fill(0.0)
-        controls.fill(0.0)
-        moved = self.state.issuers["widening"].any() or self.books["adjustment"].any()
         ledger = Ledger(
             self._totals,
             controls,
             self.accounts,
             self.accounts[:0] if replay is None else replay,
-            widen if moved else NEVER,
+            widen,
             self.notes,
             self._own_rules,
             self.rule_counts,
         )
         advance(self.state, self._converted(plan), market, start, ledger)
-        return {name: x.astype(float) for name, x in self._total_fields.items() if x.ndim == 1}
+        return dict(zip(RETURNED, self._total_rows.astype(float), strict=True))
 
     def _typed(self, kind: np.dtype[Any]) -> np.dtype[Any]:
         return single_type(kind) if self._single else kind
@@ -89,10 +90,6 @@ class Block:
 def _rows(records: Records, real: Any) -> Floats:
     rows: Floats = records.view(real).reshape(-1, LANES)
     return rows
-
-
-def _fields(one_record: Records) -> dict[str, Floats]:
-    return {name: one_record[name][0] for name in one_record.dtype.names}
 
 
 @entry

@@ -6,7 +6,7 @@ The hedge stands outside the fund: its result is neither shared with policyholde
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from ownfunds.model.analysis.risk_profile import RiskProfile
 from ownfunds.model.analysis.settings import AnalysisSettings, PutSettings
@@ -63,7 +63,11 @@ def study_hedges(
             return given, scr(given)
         most = 2 * float(own_funds.std() / result.std()) if np.ptp(result) else 0.0
         bounds, options = (-most if may_sell else 0.0, most), {"xatol": most / 200}
-        found = float(minimize_scalar(scr, bounds=bounds, options=options).x) if most else 0.0
+        found = (
+            float(scipy.optimize.minimize_scalar(scr, bounds=bounds, options=options).x)
+            if most
+            else 0.0
+        )
         return min((0.0, exposure.scr), (found, scr(found)), key=lambda pair: pair[1])
 
     if "equity" in market.roles:

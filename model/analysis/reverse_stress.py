@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq, minimize
+import scipy
 from scipy.special import ndtr
 
 from ownfunds.model.analysis.risk_profile import RiskProfile
@@ -40,7 +40,9 @@ def biting_scenario(proxy: Proxy, exposure: RiskProfile, near_quantile: Floats) 
     nearest = near_quantile[np.linalg.norm(near_quantile, axis=1).argmin()]
     for direction in (near_quantile.mean(axis=0), nearest):
         if excess(0.0, direction) > 0 > excess(1.5, direction):
-            return _describe(proxy, exposure, brentq(excess, 0, 1.5, (direction,)) * direction)
+            return _describe(
+                proxy, exposure, scipy.optimize.brentq(excess, 0, 1.5, (direction,)) * direction
+            )
     return _describe(proxy, exposure, nearest)
 
 
@@ -71,7 +73,7 @@ def most_likely(
         if (reached := excess(radius * directions)).max() >= 0:
             break
     found = [
-        minimize(
+        scipy.optimize.minimize(
             lambda at: (at @ at, 2 * at),
             radius * direction,
             jac=True,

@@ -8,6 +8,7 @@ from scipy.special import ndtri
 
 from ownfunds.model.arrays import Floats, Integers
 from ownfunds.model.findings import Finding
+from ownfunds.model.normal import invert_normal
 from ownfunds.model.parallel import ordered_map
 from ownfunds.model.proxy.proxy import Proxy
 from ownfunds.model.real_world.joint_law import RealWorld
@@ -76,7 +77,8 @@ def simulate(proxy: Proxy, world: RealWorld, draws: int, stream: Stream) -> Dist
     points = np.empty((*values.shape, len(world.names)))
 
     def replicate(index: int) -> int:
-        normals = ndtri(stream.child(str(index)).sobol(len(turn), values.shape[1]))
+        normals = stream.child(str(index)).sobol(len(turn), values.shape[1])
+        invert_normal(normals.reshape(-1))
         points[index] = world.from_normals(normals @ turn)
         values[index] = proxy.own_funds.predict(points[index])
         return int((~proxy.domain.contains(points[index])).sum())
@@ -156,7 +158,9 @@ def sampling_error(spread: float, count: int) -> float:
 
 def _thinned(points: Floats, pooled: Floats, quantile_se: float, outside: int) -> Distribution:
     count = len(pooled)
-    order, tail = np.argsort(pooled, kind="stable"), int(TAIL * count)
+    order, tail = np.argsort(pooled), int(TAIL * count)
+    if not np.diff(pooled[order]).all():  # the quick sort may order ties by the processor
+        order = np.argsort(pooled, kind="stable")
     edges = np.unique(np.r_[0:tail, np.linspace(tail, count, BODY + 1).astype(np.int64)])
     kept = order[(edges[:-1] + edges[1:]) // 2]
     return Distribution(

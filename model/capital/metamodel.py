@@ -7,8 +7,7 @@ deviation sigma(B). Both mu and log sigma are piecewise linear, and flat beyond 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
-from scipy.optimize import brentq, minimize
+import scipy
 from scipy.special import ndtr
 
 from ownfunds.model.arrays import Floats
@@ -57,7 +56,7 @@ class Metamodel:
         centre, deviation = proxy + self.mean(proxy), self.deviation(proxy)
         low, high = (centre - 9 * deviation).min(), (centre + 9 * deviation).max()
         return float(
-            brentq(
+            scipy.optimize.brentq(
                 lambda q: weights @ ndtr((q - centre) / deviation) - level,
                 np.nextafter(low, -np.inf),
                 np.nextafter(high, np.inf),
@@ -76,11 +75,11 @@ def fit_metamodel(sample: Residuals, mean_knots: Floats, deviation_knots: Floats
     residual = sample.residual / unit
     on_mean, on_deviation = _hats(sample.proxy, mean_knots), _hats(sample.proxy, deviation_knots)
     order, noise = np.argsort(sample.proxy, kind="stable"), np.empty(len(residual))
-    noise[order] = uniform_filter1d((sample.error[order] / unit) ** 2, NEIGHBOURS)
+    noise[order] = scipy.ndimage.uniform_filter1d((sample.error[order] / unit) ** 2, NEIGHBOURS)
 
     def best_means(variance: Floats) -> Floats:
-        root = np.sqrt(variance)
-        solution = np.linalg.lstsq(on_mean / root[:, None], residual / root, rcond=None)[0]
+        weighted = on_mean.T / variance
+        solution = np.linalg.lstsq(weighted @ on_mean, weighted @ residual, rcond=None)[0]
         return solution.astype(np.float64)
 
     def deviance(logs: Floats) -> tuple[float, Floats]:
@@ -91,7 +90,9 @@ def fit_metamodel(sample: Residuals, mean_knots: Floats, deviation_knots: Floats
         return float(np.sum(np.log(variance) + squares)), slope
 
     start = np.zeros(len(deviation_knots))
-    logs = minimize(deviance, start, jac=True, method="L-BFGS-B", bounds=[(-6, 3)] * len(start)).x
+    logs = scipy.optimize.minimize(
+        deviance, start, jac=True, method="L-BFGS-B", bounds=[(-6, 3)] * len(start)
+    ).x
     means = best_means(np.exp(2 * on_deviation @ logs) + noise)
     return Metamodel(mean_knots, unit * means, deviation_knots, logs + np.log(unit))
 

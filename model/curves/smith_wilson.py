@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from ownfunds.model.arrays import Floats
 from ownfunds.model.curves.curve import LONGEST_MATURITY, Curve
@@ -95,7 +95,9 @@ def _search_alpha(
         return LEAST_ALPHA
     for upper in np.arange(LEAST_ALPHA, 1.0, 0.01) + 0.01:
         if gap(upper) <= 0:
-            return float(np.ceil(brentq(gap, upper - 0.01, upper, xtol=1e-10) * 1e6) / 1e6)
+            return float(
+                np.ceil(scipy.optimize.brentq(gap, upper - 0.01, upper, xtol=1e-10) * 1e6) / 1e6
+            )
     raise SettingError(
         f"No alpha up to 1 brings the curve to its ultimate rate by year {convergence_point:g}. "
         "Check the rates and curve.ufr."

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from ownfunds.model.arrays import Floats
 from ownfunds.model.settings import SettingError
@@ -39,7 +39,7 @@ def bootstrap_swaps(maturities: Floats, rates: Floats) -> Floats:
         years = np.arange(1.0, maturity - start + 1)
         if excess(-1.0, years, rate) * excess(2.0, years, rate) > 0:
             raise SettingError(f"No forward rate gives a swap of {rate:.3%} at {maturity:g} years.")
-        forward = brentq(excess, -1.0, 2.0, (years, rate), xtol=1e-15)
+        forward = scipy.optimize.brentq(excess, -1.0, 2.0, (years, rate), xtol=1e-15)
         annuity += np.exp(logs[-1] - forward * years).sum()
         logs.append(logs[-1] - forward * years[-1])
         start = maturity

@@ -81,3 +81,21 @@ class Outlook:
     def take(self, points: Integers) -> "Outlook":
         """A copy with the given points, in that order."""
         return Outlook(tuple(year.take(points) for year in self.years), self.start.take(points))
+
+
+class OutlookByPath:
+    """An `Outlook` of `paths` points that `choose` fills again and again, in one copy."""
+
+    def __init__(self, points: Outlook, paths: int) -> None:
+        every = (*points.years, points.start)
+        self._table = np.vstack([values for each in every for values in vars(each).values()])
+        self._chosen, taken, first = np.empty((len(self._table), paths)), [], 0
+        for each in every:
+            curve = slice(first, first + len(each.log_discounts))
+            first = curve.stop + len(vars(each)) - 1
+            taken.append(Conditions(self._chosen[curve], *self._chosen[curve.stop : first]))
+        self._outlook = Outlook(tuple(taken[:-1]), taken[-1])
+
+    def choose(self, points: Integers) -> Outlook:
+        self._table.take(points, axis=1, out=self._chosen, mode="clip")
+        return self._outlook

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import factorial
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 from scipy.special import ndtri
 
 from ownfunds.model.arrays import Floats, Integers
@@ -96,7 +96,7 @@ def nearest_breach(
         inside = [(point - domain.low) / width, (domain.high - point) / width]
         return np.concatenate([limit - monitor.ratio(point[None]), *inside])
 
-    found = minimize(
+    found = scipy.optimize.minimize(
         lambda z: z @ z, best, method="SLSQP", constraints={"type": "ineq", "fun": slack}
     ).x
     if slack(found).min() > -1e-5 and found @ found < best @ best:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from math import comb
 
 import numpy as np
-from scipy.optimize import nnls
+import scipy
 
 from ownfunds.model.arrays import Floats, Integers
 from ownfunds.model.proxy.noise import fitted_variance, require_variation
@@ -124,5 +124,5 @@ def convex_shares(errors: Floats) -> Floats:
         shares: Floats = np.eye(len(errors))[np.abs(errors).sum(axis=1).argmin()]
     else:
         system = np.vstack([errors.T / size, np.ones(len(errors))])
-        shares = nnls(system, np.r_[np.zeros(errors.shape[1]), 1.0])[0]
+        shares = scipy.optimize.nnls(system, np.r_[np.zeros(errors.shape[1]), 1.0])[0]
     return shares / float(shares.sum())

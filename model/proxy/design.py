@@ -34,8 +34,8 @@ class FittingSettings:
         ge=1,
         le=3,
     )
-    points: int = setting(32_768, "Outer points.", ge=64, le=4_194_304)
-    paths: int = setting(32, "Inner paths at each, before `budget`.", ge=2, le=1_000_000)
+    points: int = setting(8192, "Outer points.", ge=64, le=4_194_304)
+    paths: int = setting(64, "Inner paths at each, before `budget`.", ge=2, le=1_000_000)
 
 
 def fitting_domain(world: RealWorld, settings: FittingSettings) -> Domain:

@@ -5,7 +5,7 @@ from functools import reduce
 from typing import Literal
 
 import numpy as np
-from scipy import stats
+import scipy
 from scipy.special import ndtri, stdtrit
 
 from ownfunds.model.arrays import Floats, Integers
@@ -76,7 +76,7 @@ class Observed:
         shared = reduce(np.intersect1d, (each.months for each in series))
         _check_length(len(shared), "The histories have in common")
         table = np.hstack([each.values[np.isin(each.months, shared)] for each in series])
-        ranks: Floats = stats.rankdata(table, axis=0) / (len(shared) + 1)
+        ranks: Floats = scipy.stats.rankdata(table, axis=0) / (len(shared) + 1)
         return ranks
 
     def correlation(self, names: list[str]) -> Floats:
@@ -84,16 +84,18 @@ class Observed:
         return np.atleast_2d(np.corrcoef(ndtri(self.ranks(names)).T)).astype(np.float64)
 
     def margin_degrees(self, name: str) -> float:
-        sample = stats.zscore(self.moves[name].values[:, 0])
-        return max(DEGREES, key=lambda n: stats.t.logpdf(sample, n, 0, np.sqrt(1 - 2 / n)).sum())
+        sample = scipy.stats.zscore(self.moves[name].values[:, 0])
+        return max(
+            DEGREES, key=lambda n: scipy.stats.t.logpdf(sample, n, 0, np.sqrt(1 - 2 / n)).sum()
+        )
 
     def copula_degrees(self, names: list[str]) -> float:
         ranks, shape = self.ranks(names), self.correlation(names)
 
         def likelihood(degrees: float) -> float:
             points = stdtrit(degrees, ranks)
-            joint = stats.multivariate_t.logpdf(points, shape=shape, df=degrees)
-            return float(joint.sum() - stats.t.logpdf(points, degrees).sum())
+            joint = scipy.stats.multivariate_t.logpdf(points, shape=shape, df=degrees)
+            return float(joint.sum() - scipy.stats.t.logpdf(points, degrees).sum())
 
         return max(DEGREES, key=likelihood)
 

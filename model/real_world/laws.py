@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Literal
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 from scipy.special import expit, logit, ndtr, stdtr, stdtrit
 
 from ownfunds.model.arrays import Flags, Floats
@@ -86,7 +86,11 @@ class Law:
         shape, convexity = self._shape, self.volatility**2 / 2
         if self.family == "logistic":
             moves = self.volatility * (_GRID if shape is None else _through(_GRID, *shape))
-            return float(brentq(lambda centre: _MASS @ expit(centre + moves) - self.mean, -80, 80))
+            return float(
+                scipy.optimize.brentq(
+                    lambda centre: _MASS @ expit(centre + moves) - self.mean, -80, 80
+                )
+            )
         if shape is not None:
             convexity = float(np.log(_MASS @ np.exp(self.volatility * _through(_GRID, *shape))))
         return float(np.log1p(self.mean)) - convexity
@@ -109,7 +113,7 @@ def _student(degrees: float) -> Floats:
         moves: Floats = scale * stdtrit(degrees, tail + (1 - 2 * tail) * ndtr(_GRID))
         return moves
 
-    return table(brentq(lambda scale: _MASS @ table(scale) ** 2 - 1, 0.2, 1.5))
+    return table(scipy.optimize.brentq(lambda scale: _MASS @ table(scale) ** 2 - 1, 0.2, 1.5))
 
 
 def _through(x: Floats, knots: Floats, values: Floats) -> Floats:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from scipy.special import ndtr, ndtri
-from scipy.stats import rankdata
 
 from ownfunds.model.arrays import Floats
 from ownfunds.model.real_world.joint_law import RealWorld
@@ -30,7 +30,7 @@ class TabulatedLaw:
     @classmethod
     def fitted_to(cls, draws: Floats) -> "TabulatedLaw":
         """The draws' own margins, and the correlations of their normal scores."""
-        scores = ndtri((rankdata(draws, axis=0) - 0.5) / len(draws))
+        scores = ndtri((scipy.stats.rankdata(draws, axis=0) - 0.5) / len(draws))
         scores -= scores.mean(axis=0)
         scores /= np.maximum(scores.std(axis=0), 1e-12)
         correlation = (1 - 1e-9) * scores.T @ scores / len(draws)  # never quite singular

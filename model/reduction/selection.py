@@ -7,8 +7,7 @@ then tilted, as little as can be in relative entropy, until the payoffs' means a
 import warnings
 
 import numpy as np
-from scipy.cluster.vq import kmeans2
-from scipy.optimize import minimize
+import scipy
 from scipy.special import logsumexp, softmax
 
 from ownfunds.model.alm.fund import Fund
@@ -77,7 +76,7 @@ def _scores(payoffs: Floats) -> Floats:
 def _clusters(scores: Floats, count: int, generator: np.random.Generator) -> list[Integers]:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "One of the clusters is empty")
-        labels = kmeans2(scores, count, minit="points", rng=generator)[1]
+        labels = scipy.cluster.vq.kmeans2(scores, count, minit="points", rng=generator)[1]
     clusters = [np.flatnonzero(labels == label) for label in np.unique(labels)]
     while len(clusters) < count:
         clusters.sort(key=len)
@@ -93,6 +92,8 @@ def _tilt(scores: Floats, sizes: Integers) -> Floats:
         logs = prior + scores @ tilt
         return logsumexp(logs) + RIDGE * tilt @ tilt / 2, softmax(logs) @ scores + RIDGE * tilt
 
-    tilt = minimize(dual, np.zeros(scores.shape[1]), jac=True, options={"gtol": 1e-9}).x
+    tilt = scipy.optimize.minimize(
+        dual, np.zeros(scores.shape[1]), jac=True, options={"gtol": 1e-9}
+    ).x
     weights: Floats = softmax(prior + scores @ tilt)
     return weights

@@ -8,8 +8,8 @@ import numpy as np
 
 from ownfunds.model.alm.fund import Fund
 from ownfunds.model.arrays import Floats
-from ownfunds.model.compiled import PAIRS
-from ownfunds.model.esg.conditions import Outlook
+from ownfunds.model.compiled import LANES, PAIRS
+from ownfunds.model.esg.conditions import Outlook, OutlookByPath
 from ownfunds.model.parallel import map_projections
 from ownfunds.model.streams import Paths, Stream
 from ownfunds.model.valuation.outer_points import OuterPoints
@@ -43,15 +43,17 @@ def cut(points: int, pairs: int, size: int = PIECE) -> Iterator[Piece]:
 def blocks(
     fund: Fund, points: OuterPoints, stream: Stream, piece: Piece
 ) -> Iterator[tuple[Outlook, Paths]]:
-    """The piece's pairs, point by point. The last block is filled up by repeating the last pair."""
-    ids, outlook = points.ids[piece.rows], points.outlook(fund, piece.rows)
+    """The piece's pairs, point by point. The last block is filled up by repeating the last pair.
+
+    Each block's outlook is overwritten by the next.
+    """
+    ids, outlook = points.ids[piece.rows], OutlookByPath(points.outlook(fund, piece.rows), LANES)
     count = len(ids) * len(piece.pairs)
     places = np.minimum(np.arange(count + -count % PAIRS), count - 1).reshape(-1, PAIRS)
-    held = None
-    for row, pair in zip(*np.divmod(places, len(piece.pairs)), strict=True):
-        if held is None or (held != row).any():
-            held, by_path = row, outlook.take(np.concatenate([row, row]))
-        yield by_path, Paths(stream, ids[row], pair + piece.pairs.start)
+    rows, pairs = np.divmod(places, len(piece.pairs))
+    by_block = np.hstack([rows, rows]), ids[rows], pairs + piece.pairs.start
+    for lanes, point, pair in zip(*by_block, strict=True):
+        yield outlook.choose(lanes), Paths(stream, point, pair)
 
 
 class Sampler:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import nnls
+import scipy
 
 from ownfunds.model.curves.curve import Curve
 from ownfunds.model.esg.calibration.basket import Basket, choose_basket
@@ -86,7 +86,7 @@ def replicating_hedges(engine: Engine, economy: Economy, basket: Basket) -> Hedg
     sample = np.vstack([payoffs, -path_values(fund, table)["nav"] / fund.assets])
     pairs = (sample[:, ::2] + sample[:, 1::2]).T
     pairs -= pairs.mean(axis=0)
-    share = nnls(pairs[:, :-1], pairs[:, -1], maxiter=50 * len(payoffs))[0]
+    share = scipy.optimize.nnls(pairs[:, :-1], pairs[:, -1], maxiter=50 * len(payoffs))[0]
     held = share > 1e-9
     tenor = usable.tenor[held].astype(float)
     return Hedges(usable.expiry[held], tenor, share[held] * fund.assets) if held.any() else None

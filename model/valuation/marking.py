@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from ownfunds.model.alm.fund import Fund
 from ownfunds.model.alm.ladder import build_ladder, margins
@@ -44,7 +44,7 @@ def implied_spread(fund: Fund, issuer: str, basic: Curve) -> float | None:
         scale = build_ladder(bonds, risky, (), fund.ladder.price_index, basic).scale[held]
         return float(bonds.market_value[held] @ (1 / scale - 1))
 
-    return float(brentq(excess, -2.0, 5.0, xtol=1e-14)) if held.any() else None
+    return float(scipy.optimize.brentq(excess, -2.0, 5.0, xtol=1e-14)) if held.any() else None
 
 
 def fitted_credit(credit: Credit, fund: Fund, basic: Curve) -> Credit:

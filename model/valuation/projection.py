@@ -65,7 +65,7 @@ class Projector(Block):
         shock: Shock = NO_SHOCK,
         market: Scenarios | None = None,
     ) -> dict[str, Floats]:
-        """The `TOTALS` of each path, at the horizon.
+        """The `RETURNED` totals of each path, at the horizon.
 
         `nav` includes the results of the real-world years, carried forward at the one-year rate.
         `replay` is another run's `accounts`, whose discretionary benefits the run-off repeats, and
@@ -171,7 +171,8 @@ class Projector(Block):
         books["mortality_factor"][:] = conditions.mortality
         books["expense_factor"][:] = conditions.expenses
         books["adjustment"][:] = conditions.adjustment
-        self.state.issuers["widening"] = [getattr(conditions, name) for name in self._spreads]
+        for index, name in enumerate(self._spreads):
+            self.widening[index] = getattr(conditions, name)
 
     def _lapse(self, *moves: Conditions) -> None:
         """The policies that these take leave as the kernel's next year starts."""

@@ -29,7 +29,7 @@ def _figure(comparison: RecipeScores, unit: Unit) -> str:
     bases, selections = (
         list(dict.fromkeys(r[key] for r in rows)) for key in ("basis", "selection")
     )
-    figure, axes = panels(1, len(_PANELS), 3.6, sharey=True)
+    figure, axes = panels(1, len(_PANELS), 3.6, fitted=True, sharey=True)
     places, colours = np.arange(len(bases)), (GREY, BLUE, GREEN, ORANGE)
     for (key, title), axis in zip(_PANELS.items(), axes, strict=True):
         size = 1.0 if key == "terms" else unit.size

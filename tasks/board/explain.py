@@ -142,7 +142,7 @@ def render(run: Explanation) -> str:
 
 def _waterfalls(found: dict[str, Any], unit: page.Unit) -> str:
     """The axis does not start at zero, so the two ends are marks and not bars."""
-    figure, axes = page.panels(3, 1, 2.3, sharex=True)
+    figure, axes = page.panels(3, 1, 2.3, fitted=True, sharex=True)
     names = ["Opening", *CAUSES.values(), "Unexplained", "Closing"]
     for axis, key in zip(axes, FIGURES, strict=True):
         fall, size = found[key], 0.01 if key == "solvency_ratio" else unit.size

@@ -112,7 +112,7 @@ def render(run: StressRun) -> str:
 def _bars(rows: list[dict[str, Any]]) -> str:
     ordered = sorted(rows, key=lambda row: -row["change"]["solvency_ratio"])
     points = [100 * row["change"]["solvency_ratio"] for row in ordered]
-    figure, (axis,) = panels(1, 1, 1 + 0.22 * len(rows))
+    figure, (axis,) = panels(1, 1, 1 + 0.22 * len(rows), fitted=True)
     bars = axis.barh(range(len(rows)), points, color=[ORANGE if x < 0 else GREEN for x in points])
     axis.set_yticks(range(len(rows)), [row["name"][:40] for row in ordered], parse_math=False)
     axis.bar_label(bars, fmt="{:+z.1f}", fontsize=8, color=INK, padding=3)

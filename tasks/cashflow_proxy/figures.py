@@ -48,7 +48,7 @@ def flows_figure(runs: ComparedRuns, unit: Unit) -> str:
 
 
 def sweep_figure(sweeps: dict[str, Sweep], unit: Unit) -> str:
-    figure, axes = panels(-(-len(sweeps) // 3), 3, 2.4)
+    figure, axes = panels(-(-len(sweeps) // 3), 3, 2.4, fitted=True)
     reach = max(sweep.runs.max_error for sweep in sweeps.values())
     for axis, (name, sweep) in zip(axes, sweeps.items(), strict=False):
         engine, proxy = sweep.runs.best_estimate / unit.size

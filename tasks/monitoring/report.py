@@ -66,7 +66,7 @@ def render(run: Monitoring) -> str:
 
 
 def _history(run: Monitoring) -> str:
-    figure, (level, parts) = panels(2, 1, 2.7, sharex=True)
+    figure, (level, parts) = panels(2, 1, 2.7, fitted=True, sharex=True)
     dates, ratio = np.array(run.indices.dates, dtype="datetime64[D]"), run.needed.solvency_ratio
     level.plot(
         dates, np.where(run.in_domain, ratio, np.nan), ".-", color=BLUE, markersize=3, label="ratio"
@@ -115,7 +115,7 @@ def _sensitivities(monitor: Monitor, start: Floats, limit: float) -> list[str]:
         axis.plot(grids[name], ratio(**{name: grids[name]}), color=BLUE)
         axis.plot(at, monitor.ratio(start[None]), "o", color=ORANGE, markersize=4)
         label(axis, readable(name))
-    double, maps = panels(1, len(CROSSED), 2.9)
+    double, maps = panels(1, len(CROSSED), 2.9, fitted=True)
     for axis, (x, y) in zip(maps, CROSSED, strict=True):
         across, up = np.meshgrid(grids[x], grids[y])
         surface = ratio(**{x: across.ravel(), y: up.ravel()}).reshape(size, size)

@@ -4,13 +4,17 @@ A version's manifest lists the codes of those that its release had. A new correc
 code here, with the last release that lacked it, and a row in docs/upgrading.md.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ownfunds.data_contracts.rules.regulation import regulation_at
-from ownfunds.data_contracts.study.schema import Study
+
+if TYPE_CHECKING:
+    from ownfunds.data_contracts.study.schema import Study
 
 #: The flows that project a fund: `run`'s, those that give the standard formula's ratio, and all.
 RUN, RATIO = ("recalibrate",), ("monitor-calibration", "orsa")
@@ -135,6 +139,11 @@ CORRECTIONS = (
         "The proxy is fitted for the tail, and the SCR's error covers its bias.",
         (*RUN, "fit"),
     ),
+    Amendment(
+        "single-precision",
+        "Paths are projected in single precision, and `run` spreads its paths differently.",
+        (*RUN, *RATIO),
+    ),
     Amendment("orsa-networks", "An ORSA's proxies are networks, on more paths.", ("orsa",)),
 )
 CODES = [correction.code for correction in CORRECTIONS]
@@ -142,6 +151,8 @@ CODES = [correction.code for correction in CORRECTIONS]
 
 def made_since(manifest: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
     """The JSON keys of `verify`: the corrections that apply, and the release to reproduce with."""
+    from ownfunds.data_contracts.study.schema import Study  # slow to import
+
     flow = manifest["flow"]["name"]
     lacking = [
         each

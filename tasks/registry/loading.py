@@ -3,16 +3,18 @@
 import hashlib
 import logging
 import re
+import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.request import url2pathname
 
 from ownfunds.data_contracts.faults import refuse
 from ownfunds.model.proxy.proxy import Proxy
 from ownfunds.tasks.registry.contents.dossier import Dossier, copy_of_files, files_uri
 from ownfunds.tasks.registry.contents.mlflow_model import MODEL
-from ownfunds.tasks.registry.opening import open_existing
+from ownfunds.tasks.registry.opening import glance_at
 from ownfunds.tasks.registry.stored_proxy import PROXY_FILE, read_proxy
 from ownfunds.tasks.registry.trail.ledger import AuditLedger
 from ownfunds.tasks.registry.trail.records import Version
@@ -66,24 +68,31 @@ def open_dossier(ledger: AuditLedger, version: Version) -> Iterator[Dossier]:
 
 def load_proxy(ledger: AuditLedger, version: Version) -> Proxy:
     """Refuses a file that is not the one that was sealed."""
+    folder = files_uri(ledger.client, version.run_id)
+    with tempfile.TemporaryDirectory() as scratch:
+        file = Path(scratch, PROXY_FILE)
+        if not (folder and _fetch(f"{folder}/{MODEL}/artifacts/{PROXY_FILE}", file)):
+            raise refuse(version.label, f"its {PROXY_FILE} is missing from {folder or 'MLflow'}.")
+        if hashlib.sha256(file.read_bytes()).hexdigest() != version.sha256:
+            cause = f"its {PROXY_FILE} has changed since it was registered. Restore a backup."
+            raise refuse(version.label, cause)
+        return read_proxy(file)
+
+
+def _fetch(uri: str, copy: Path) -> bool:
+    """False if there is no such file. One on this machine needs no MLflow."""
+    if uri.startswith("file:///"):
+        path = Path(url2pathname(uri.removeprefix("file://")))
+        return path.is_file() and bool(shutil.copyfile(path, copy))
     from mlflow.artifacts import download_artifacts
     from mlflow.exceptions import MlflowException
 
-    folder = files_uri(ledger.client, version.run_id)
-    missing = refuse(version.label, f"its {PROXY_FILE} is missing from {folder or 'MLflow'}.")
-    if folder is None:
-        raise missing
-    with tempfile.TemporaryDirectory() as scratch:
-        try:
-            file = download_artifacts(f"{folder}/{MODEL}/artifacts/{PROXY_FILE}", dst_path=scratch)
-        except (MlflowException, FileNotFoundError):
-            raise missing from None
-        if hashlib.sha256(Path(file).read_bytes()).hexdigest() != version.sha256:
-            cause = f"its {PROXY_FILE} has changed since it was registered. Restore a backup."
-            raise refuse(version.label, cause)
-        return read_proxy(Path(file))
+    try:
+        return bool(download_artifacts(uri, dst_path=str(copy.parent)))
+    except (MlflowException, FileNotFoundError):
+        return False
 
 
 def load_registered(reference: str, workspace: Workspace) -> Proxy:
-    with open_existing(workspace) as ledger:
+    with glance_at(workspace) as ledger:
         return load_proxy(ledger, find_version(ledger, reference))

@@ -3,16 +3,23 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING, cast
 
 from ownfunds.data_contracts.faults import refuse
 from ownfunds.tasks.registry.adoption import adopt_once
 from ownfunds.tasks.registry.client import connect
+from ownfunds.tasks.registry.database_reader import DatabaseReader
 from ownfunds.tasks.registry.display import mirror
 from ownfunds.tasks.registry.trail.chain import Trail
 from ownfunds.tasks.registry.trail.folder import TrailFolder
 from ownfunds.tasks.registry.trail.ledger import AuditLedger
 from ownfunds.tasks.workspace.addresses import is_shared
 from ownfunds.tasks.workspace.folder import Workspace
+from ownfunds.tasks.workspace.mlflow_database import database_file, prepare, registry_home
+from ownfunds.tasks.workspace.upgrades import is_known_current
+
+if TYPE_CHECKING:
+    from mlflow import MlflowClient
 
 progress = logging.getLogger("ownfunds.progress")
 
@@ -33,6 +40,20 @@ def open_existing(workspace: Workspace) -> Iterator[AuditLedger]:
         raise refuse(str(workspace.root), "there is no workspace here. Give --workspace.")
     with open_registry(workspace) as ledger:
         yield ledger
+
+
+@contextmanager
+def glance_at(workspace: Workspace) -> Iterator[AuditLedger]:
+    """`open_existing` for listing versions and loading a proxy, without MLflow where it can be."""
+    folder, home = TrailFolder.of(workspace), registry_home(workspace)
+    if home and folder.adopted.exists() and is_known_current("mlflow", database_file(home)):
+        prepare(home)
+        ledger = AuditLedger(cast("MlflowClient", DatabaseReader(database_file(home))), folder)
+        ledger.refresh()
+        yield ledger
+    else:
+        with open_existing(workspace) as ledger:
+            yield ledger
 
 
 def keep_trails(workspace: Workspace) -> None:

@@ -20,7 +20,7 @@ def _attribution(analysis: Analysis, unit: Unit, percent: bool) -> str:
     named = readable if percent else str
     found, count = analysis.attribution, len(analysis.factors)
     order, rows = np.argsort(found.standalone), np.arange(count)
-    figure, (axis,) = panels(1, 1, 1.0 + 0.24 * count)
+    figure, (axis,) = panels(1, 1, 1.0 + 0.24 * count, fitted=True)
     axis.barh(rows + 0.2, found.standalone[order] / unit.size, 0.4, color=BLUE, label="alone")
     parts = found.contributions[order] / unit.size
     axis.barh(rows - 0.2, parts, 0.4, color=ORANGE, label="part of the total")
@@ -38,7 +38,7 @@ def _surfaces(analysis: Analysis, unit: Unit, percent: bool, measured: str) -> s
         values = np.ma.masked_invalid(surface.own_funds / unit.size)
         if values.count():
             filled = axis.contourf(surface.x, surface.y, values, 12, cmap="Blues_r")
-            figure.colorbar(filled, pad=0.02).ax.tick_params(labelsize=7)
+            figure.colorbar(filled, pad=0.02, fraction=0.12).ax.tick_params(labelsize=7)
             if values.min() < quantile < values.max():
                 axis.contour(
                     surface.x, surface.y, values, [quantile], colors=ORANGE, linestyles="-"

@@ -20,6 +20,8 @@ from ownfunds.tasks.report.outline import with_contents
 from ownfunds.tasks.results.wording import readable
 
 INK, BLUE, ORANGE, GREEN, GREY = "#1c2733", "#1f5fa8", "#d9730d", "#2e7d5b", "#8a94a0"
+#: In inches: a figure's width, and the room left of each panel, right of it, above and below.
+WIDTH, MARGINS = 10, (0.72, 0.08, 0.3, 0.5)
 #: The only script that a page may run, and only if it has `sliders`: its policy names this hash.
 SCRIPT = (Path(__file__).with_name("templates") / "what_if.js").read_text("utf-8")
 _SCRIPT_HASH = base64.b64encode(hashlib.sha256(SCRIPT.encode()).digest()).decode()
@@ -92,22 +94,36 @@ def _percent(share: float, decimals: int = 2) -> str:
 
 
 def panels(
-    rows: int, columns: int, height: float = 3.1, **options: Any
+    rows: int, columns: int, height: float = 3.1, fitted: bool = False, **options: Any
 ) -> tuple[Figure, list[Axes]]:
-    """A figure as wide as the page, and its axes in reading order."""
-    figure = Figure(figsize=(10, height * rows), layout="constrained")
+    """A figure as wide as the page, and its axes in reading order.
+
+    Margins are fixed, with room for a number. `fitted` ones suit longer labels, at twice the time.
+    """
+    figure = Figure(figsize=(WIDTH, height * rows), layout="constrained" if fitted else None)
+    if not fitted:
+        left, right, top, bottom = MARGINS
+        figure.subplots_adjust(
+            left=left / WIDTH,
+            right=1 - right / WIDTH,
+            top=1 - top / (height * rows),
+            bottom=bottom / (height * rows),
+            wspace=(left + right) / (WIDTH / columns - left - right),
+            hspace=(top + bottom) / (height - top - bottom),
+        )
     axes = list(figure.subplots(rows, columns, squeeze=False, **options).ravel())
     for axis in axes:
         axis.spines[["top", "right"]].set_visible(False)
         axis.spines[["left", "bottom"]].set_color(GREY)
         axis.tick_params(colors=INK, labelsize=8, color=GREY)
+        axis.locator_params(nbins=6 if columns < 3 else 4)
         axis.grid(color="#e6e9ed", linewidth=0.7)
         axis.set_axisbelow(True)
     return figure, axes
 
 
 def label(axis: Axes, title: str, x: str = "", y: str = "") -> None:
-    axis.set_title(title, loc="left", fontsize=10, color=INK, parse_math=False)
+    axis.set_title(title, loc="left", y=1.0, fontsize=10, color=INK, parse_math=False)
     axis.set_xlabel(x, fontsize=8.5, color=INK, parse_math=False)
     axis.set_ylabel(y, fontsize=8.5, color=INK, parse_math=False)
 

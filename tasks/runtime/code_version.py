@@ -49,19 +49,22 @@ def closure(roots: Iterable[str]) -> dict[str, str]:
         elif any(mark in path for mark in _READS_DATA):
             found[f"data of {user.rpartition('.')[0]}"] = _data_hash(user)
         elif library == "ownfunds":
-            waiting += _follow(path, found)
+            sources, uses = _follow(path)
+            found |= sources
+            waiting += uses
         elif library not in sys.stdlib_module_names:
             found[library] = _version(library)
     return found
 
 
-def _follow(path: str, found: dict[str, str]) -> Iterator[tuple[str, str]]:
-    """Add the definition at `path` to `found`. Yields what it uses, each with its module."""
-    module, *rest = path.split(".")
+@cache
+def _follow(path: str) -> tuple[dict[str, str], list[tuple[str, str]]]:
+    """The definition at `path`, by name; and what it uses, each with its module."""
+    (module, *rest), found, uses = path.split("."), dict[str, str](), list[tuple[str, str]]()
     while rest and source_file(f"{module}.{rest[0]}"):
         module += f".{rest.pop(0)}"
     if module == _MACHINERY:
-        return
+        return found, uses
     defined = definitions(module)
     for name in [rest[0], ON_IMPORT] if rest else defined:
         if name not in defined:  # a local variable or a builtin
@@ -70,7 +73,8 @@ def _follow(path: str, found: dict[str, str]) -> Iterator[tuple[str, str]]:
         if definition.source:
             found[f"{module}.{name}"] = definition.source
         onward = rest[1:] if name and not definition.source else []  # through an import
-        yield from ((".".join([use, *onward]), module) for use in definition.uses)
+        uses += [(".".join([use, *onward]), module) for use in definition.uses]
+    return found, uses
 
 
 @cache

@@ -37,9 +37,9 @@ class Ledger(NamedTuple):
     them share one compilation.
     """
 
-    #: An array of one `TOTALS` record, added to.
+    #: An array of one `TOTALS` record.
     totals: Records
-    #: (CONTROLS, LANES), added to; or no rows, to skip them.
+    #: (CONTROLS, LANES); or no rows, to skip them.
     controls: Floats
     #: One `ACCOUNTS` record for each year of the fund, to keep them; or one that each overwrites.
     accounts: Records
@@ -63,7 +63,9 @@ def advance(state: State, plan: Plan, market: Scenarios, start: int, ledger: Led
     other_products = mixed or len(state.contracts) > 0
     ruled, traced = rules.has_own_rules > 0, len(ledger.notes) > 1
     watched = ruled or traced
-    _open(state, plan, market, start, ledger)
+    widen = ledger.widen if spreads.any_moving(state) else NEVER
+    present_values.clear_totals(totals, ledger.controls)
+    _open(state, plan, market, start, ledger, widen == AT_START)
 
     for t in range(len(market.terms) - 1):
         date, deflator = start + t, market.deflator[t + 1]
@@ -85,7 +87,7 @@ def advance(state: State, plan: Plan, market: Scenarios, start: int, ledger: Led
 
         markets.earn_on_cash(books, year, market, t)
         markets.earn_on_indices(books, year, rules, market, t)
-        markets.earn_on_bonds(state, year, plan, market, t, date, ledger.widen == AT_YEAR_END)
+        markets.earn_on_bonds(state, year, plan, market, t, date, widen == AT_YEAR_END)
         if date < len(state.hedges):
             markets.earn_on_hedges(state, year, plan, date)
         markets.update_expectations(books, year, rules, market, t)
@@ -158,11 +160,13 @@ def advance(state: State, plan: Plan, market: Scenarios, start: int, ledger: Led
 
 
 @routine
-def _open(state: State, plan: Plan, market: Scenarios, start: int, ledger: Ledger) -> None:
+def _open(
+    state: State, plan: Plan, market: Scenarios, start: int, ledger: Ledger, widen: bool
+) -> None:
     """Value the assets at the scenarios' first prices."""
     books, totals = state.books[0], ledger.totals[0]
     scratch = ledger.accounts[start % len(ledger.accounts)]
-    if ledger.widen == AT_START:
+    if widen:
         spreads.widen_spreads(state, scratch, plan, market.prices[0], start)
     markets.price_bonds(state, scratch, market.prices[0], start, plan.terms[start])
     for i in range(LANES):

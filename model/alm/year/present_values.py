@@ -19,7 +19,7 @@ CONTROLS = _GENERAL + (len(PERIOD_ENDS) + 1) * 2
 #: The rows that add up to those gains.
 UNIT_GAINS = slice(_GENERAL, CONTROLS, 2)
 
-TOTALS = by_path(
+RETURNED = (
     "assets",  # at the start
     "best_estimate",
     "guaranteed",  # the best estimate without discretionary benefits, if it is followed
@@ -28,9 +28,18 @@ TOTALS = by_path(
     "nav",
     "tax",
     "gains",  # best_estimate + nav + tax - assets, by the accounting identity
-    signal=SIGNALS,
-    gain=GAINS,
 )
+TOTALS = by_path(*RETURNED, signal=SIGNALS, gain=GAINS)
+
+
+@routine
+def clear_totals(totals: Record, controls: Floats) -> None:
+    for i in range(LANES):
+        totals.best_estimate[i] = totals.guaranteed[i] = totals.nav[i] = totals.tax[i] = 0.0
+        totals.unit_linked[i] = totals.protection[i] = totals.gains[i] = 0.0
+    for control in range(len(controls)):
+        for i in range(LANES):
+            controls[control, i] = 0.0
 
 
 @inline

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 
 import numpy as np
-from scipy.interpolate import RBFInterpolator
+import scipy
 
 from ownfunds.model.arrays import Floats
 from ownfunds.model.board.allocate.choices import Choices
@@ -48,7 +48,9 @@ class RatioSurface:
         if len(self._points) > 1:  # a plane needs more points than there are directions
             degree = int(len(self._points) > 2 * self._axes.shape[1])
             kernel = "cubic" if degree else "linear"
-            self._fitted = RBFInterpolator(self._points, self._values, kernel=kernel, degree=degree)
+            self._fitted = scipy.interpolate.RBFInterpolator(
+                self._points, self._values, kernel=kernel, degree=degree
+            )
         self._ratios = self.ratio(self._screened)
 
     def ratio(self, choices: Floats) -> Floats:

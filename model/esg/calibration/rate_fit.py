@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy
 
 from ownfunds.model.arrays import Floats
 from ownfunds.model.esg.calibration.basket import Basket
@@ -60,5 +60,7 @@ def fit_rates(start: RateModel, basket: Basket) -> RateFit:
         gaps = scale * (basket.model_prices(model(values)) - market)
         return np.append(gaps, ANCHOR * (values - first) / size)
 
-    found = least_squares(errors, first, bounds=(low, high), x_scale=size, ftol=1e-7, max_nfev=200)
+    found = scipy.optimize.least_squares(
+        errors, first, bounds=(low, high), x_scale=size, ftol=1e-7, max_nfev=200
+    )
     return RateFit.of(model(found.x), basket)

@@ -9,8 +9,8 @@ from functools import lru_cache
 from typing import Literal, TypeAlias
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.stats import qmc
 
 from ownfunds.model.arrays import Floats, Integers
 from ownfunds.model.normal import invert_normal
@@ -76,7 +76,10 @@ def _sobol(paths: Paths, dimensions: int) -> Floats:
 @lru_cache(maxsize=64)
 def _directions(dimensions: int, bits: int) -> NDArray[np.uint32]:
     """Direction numbers (bits, dimensions). In Gray's order, point 2**(k+1) - 1 is the k-th."""
-    sequence, points = qmc.Sobol(dimensions, scramble=False), np.zeros((bits, dimensions))
+    sequence, points = (
+        scipy.stats.qmc.Sobol(dimensions, scramble=False),
+        np.zeros((bits, dimensions)),
+    )
     for bit in range(bits):
         sequence.fast_forward(2 ** (bit + 1) - 1 - sequence.num_generated)
         points[bit] = sequence.random(1)[0]

@@ -25,6 +25,9 @@ _WEIGHTS: dict[str, Callable[[Floats], Floats]] = {
     "chebyshev": lambda x: (1 - np.minimum(x**2, 0.81)) ** -0.5,
 }
 
+#: Up to this many points, it is quicker to go through the factors than through the terms.
+FEW_POINTS = 64
+
 
 def scaling(basis: Basis, points: Floats, weighted: bool = False) -> tuple[Floats, Floats]:
     """The centre and scale that put each factor where the basis is nearest to orthogonal.
@@ -56,10 +59,18 @@ def evaluate_terms(
     ]
     if weighted and basis in _WEIGHTS:
         members = [each * _WEIGHTS[basis](x) for each, x in zip(members, scaled.T, strict=True)]
-    terms = np.ones((len(exponents), len(scaled)))
-    rows, factors = np.nonzero(exponents)
-    for row, factor, degree in np.array([rows, factors, exponents[rows, factors]]).T.tolist():
-        terms[row] *= members[factor][degree]
+    terms = np.empty((len(exponents), len(scaled)))
+    if len(scaled) <= FEW_POINTS:
+        terms.fill(1.0)
+        for member, powers in zip(members, exponents.T, strict=True):
+            terms *= np.where(powers[:, None] > 0, member[powers], 1.0)
+        return terms
+    for term, powers in zip(terms, exponents.tolist(), strict=True):
+        parts = [members[factor][degree] for factor, degree in enumerate(powers) if degree]
+        first, second, *others = parts + [1.0] * (2 - len(parts))
+        np.multiply(first, second, out=term)
+        for other in others:
+            term *= other
     return terms
 
 

@@ -14,6 +14,17 @@ from ownfunds.model.esg.scenarios import LOSS, PERSISTENCE, SURPRISE, VARIANCE
 
 
 @routine
+def any_moving(state: State) -> bool:
+    """Whether a spread, or the volatility adjustment, is to move on any path."""
+    books, count = state.books[0], 0
+    for index in range(len(state.issuers)):
+        issuer = state.issuers[index]
+        for i in range(LANES):
+            count += (issuer.widening[i] != 0) | (books.adjustment[i] != 0)
+    return count > 0
+
+
+@routine
 def widen_spreads(state: State, year: Record, plan: Plan, prices: Floats, date: int) -> None:
     """By each issuer's `widening`. A change in the volatility adjustment is in `prices` and in no
     market value, so it is taken out again.
