@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 
-class _Model(NamedTuple):
+class _ShownModel(NamedTuple):
     name: str
     tags: dict[str, str]
     aliases: dict[str, int]
 
 
-class _Version(NamedTuple):
+class _ShownVersion(NamedTuple):
     name: str
     version: int
     run_id: str
@@ -34,14 +34,14 @@ class DatabaseReader:
         tags = "select key, value from registered_model_tags where name = ?"
         aliases = "select alias, version from registered_model_aliases where name = ?"
         return _OnlyPage(
-            _Model(name, dict(self._rows(tags, name)), dict(self._rows(aliases, name)))
+            _ShownModel(name, dict(self._rows(tags, name)), dict(self._rows(aliases, name)))
             for (name,) in self._rows("select name from registered_models")
         )
 
     def search_model_versions(self, max_results: int, filter_string: str | None) -> _OnlyPage:
         """The only filter is `name = "..."`."""
         live = "select name, version, run_id from model_versions where current_stage != ?"
-        every = map(_Version._make, self._rows(live, "Deleted_Internal"))
+        every = map(_ShownVersion._make, self._rows(live, "Deleted_Internal"))
         return _OnlyPage(v for v in every if filter_string in (None, f'name = "{v.name}"'))
 
     def files_uri(self, run_id: str) -> str | None:

@@ -18,11 +18,14 @@ class CrossProducts:
         target: Floats,
         weights: Floats,
     ) -> None:
-        self._evaluate, self._points, self._roots = evaluate, points, np.sqrt(weights)
-        self._target = target * self._roots
+        # Neighbours at the same point count as one, of their whole weight and their mean target.
+        first = np.flatnonzero(np.r_[True, (points[1:] != points[:-1]).any(axis=1)])
+        self._evaluate, self._points = evaluate, points[first]
+        self._roots = np.sqrt(np.add.reduceat(weights, first))
+        self._target = np.add.reduceat(weights * target, first) / np.maximum(self._roots, 1e-300)
         #: Those of the last call. The target's row is the last.
         self._rows: dict[bytes, int] = {}
-        self._gram: Floats = np.array([[self._target @ self._target]])
+        self._gram: Floats = np.array([[weights @ target**2]])
 
     def of(self, exponents: Integers) -> Floats:
         """The Gram matrix of these terms, with the target last."""
