@@ -37,7 +37,7 @@ STUDY = open_study(None, None)
 
 def example_reference():
     engine, rules = quick_setup(None, None).engine, regulation_at(STUDY.valuation_date)
-    exposure = find_exposure(engine.fund, engine.source, rules.life, engine.stream("exposure"))
+    exposure = find_exposure(engine.fund, engine.source, rules.life)
     return ReferenceModel.of(engine, engine.fund.curve, rules, 0.0, exposure, 5)
 
 

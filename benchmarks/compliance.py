@@ -84,9 +84,7 @@ def needs(folder):
     report("The ORSA, seconds", f"{seconds:.0f}", "at most 180")
     setup = set_up(read_study(EXAMPLE))
     engine, settings = steps.planned_engine(setup), setup.study.orsa
-    exposure = find_exposure(
-        engine.fund, engine.source, load_regulation(2016).life, engine.stream("exposure")
-    )
+    exposure = find_exposure(engine.fund, engine.source, load_regulation(2016).life)
     formulas = steps.yearly_formulas(setup, engine, exposure)[1:]
     moves = steps.real_world_moves(engine, settings)[:NESTED_PATHS]
     with using_threads(None):

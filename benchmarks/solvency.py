@@ -19,7 +19,7 @@ MODEL_POINTS, PATHS = 10_000, 20_000
 def standard_formula(study, engine):
     started, rules = time.perf_counter(), load_regulation(2016)
     engine = engine.with_controls()
-    exposure = find_exposure(engine.fund, engine.source, rules.life, engine.stream("exposure"))
+    exposure = find_exposure(engine.fund, engine.source, rules.life)
     given, settings = (engine, engine.fund.curve, rules, exposure), study.standard_formula
     scr = formula.assess(
         *given, formula.project_shocks(*given, settings, 1), settings, 1, OwnFundsSettings()

@@ -23,12 +23,13 @@ def fit(
     settings: dict[str, Any],
     workspace: str | None = None,
     threads: int | None = None,
+    second_round: bool = False,
 ) -> dict[str, Any]:
     """`files` has the fields of `OutsideFiles`, and `settings` dotted study keys."""
     given, keys = OutsideFiles(**files), FitSettings.read(settings)
     with running(workspace, threads, alone=name) as home:
         hashes = given.hashes()
-        data = steps.read_files(given, hashes, targets, keys.seed)
+        data = steps.read_files(given, hashes, targets, keys.seed, second_round)
         data = replace(data, notes=list(screen(data.notes, Policy.of(settings))))
         check_settings(keys.analysis, data.factors)
         proxy = steps.calibrate_proxy(data, keys.proxy, discount)

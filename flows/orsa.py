@@ -18,7 +18,7 @@ from ownfunds.tasks.runtime.jobs import job, running
 from ownfunds.tasks.standard_formula.steps import find_exposed_policies
 
 
-@job("orsa", steps=14)
+@job("orsa", steps=18)
 def orsa(
     study: str,
     overrides: dict[str, Any] | None = None,

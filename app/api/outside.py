@@ -24,6 +24,7 @@ def fit(
     quantile_inputs: File | None = None,
     quantile_results: File | None = None,
     quantile_errors: File | None = None,
+    second_round: bool = False,
     factors: File | None = None,
     real_world: File | None = None,
     method: str | None = None,
@@ -37,6 +38,7 @@ def fit(
     """Fit, validate and register a proxy of the `results` that a model gave at `inputs`.
 
     Returns the JSON of `ownfunds fit`. A failed gate is not an exception: look at `passed`.
+    With `second_round`, the proxy learns from three quarters of the points near the quantile.
     """
     files = locate_files(
         inputs=inputs,
@@ -59,9 +61,8 @@ def fit(
         from ownfunds.flows.fit import fit as flow
 
         chosen = list(targets or ())
-        return flow(
-            name, files.given(), chosen, own_funds, discount, settings, str(home.root), threads
-        )
+        given = name, files.given(), chosen, own_funds, discount, settings
+        return flow(*given, str(home.root), threads, second_round)
 
 
 def locate_files(**given: File | None) -> OutsideFiles:

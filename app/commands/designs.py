@@ -36,4 +36,8 @@ def design(
         overrides=options.overrides,
         workspace=options.workspace,
     )
-    return written(points, out)
+    outcome = written(points, out)
+    if proxy:
+        advice = f"Run your model there, then add to `fit`: --second-round --quantile-inputs {out}"
+        outcome.display.append(f"{advice} --quantile-results RESULTS.csv")
+    return outcome

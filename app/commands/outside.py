@@ -40,6 +40,10 @@ def fit(
     quantile_inputs: Annotated[str | None, _file("Points near the 0.5% quantile.")] = None,
     quantile_results: Annotated[str | None, _file("Precise results at those points.")] = None,
     quantile_errors: Annotated[str | None, _file("Their standard errors.")] = None,
+    second_round: Annotated[
+        bool,
+        typer.Option("--second-round", help="Fit on three in four of them; the rest validate."),
+    ] = False,
     factors: Annotated[str | None, _file("The risk factors' laws, for the SCR.")] = None,
     real_world: Annotated[str | None, _file("Or real-world draws of the factors.")] = None,
     own_funds: Annotated[float | None, typer.Option(help="Today's, for the SCR.")] = None,
@@ -62,6 +66,7 @@ def fit(
         quantile_inputs=quantile_inputs,
         quantile_results=quantile_results,
         quantile_errors=quantile_errors,
+        second_round=second_round,
         factors=factors,
         real_world=real_world,
         method=method,

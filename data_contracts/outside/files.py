@@ -16,7 +16,7 @@ from ownfunds.data_contracts.study.file import read_section
 from ownfunds.data_contracts.study.registry_settings import RegistrySettings
 from ownfunds.model.analysis.settings import AnalysisSettings
 from ownfunds.model.capital.local_correction import LEAST_POINTS
-from ownfunds.model.capital.outside import OutsideData, ValuedPoints
+from ownfunds.model.capital.outside import KEPT_BACK, OutsideData, ValuedPoints
 from ownfunds.model.capital.scr import CapitalSettings
 from ownfunds.model.findings import Finding
 from ownfunds.model.proxy.methods import ProxySettings
@@ -84,7 +84,11 @@ def read_keys(sections: dict[str, Any], overrides: Mapping[str, Any]) -> dict[st
     return {name: read_section(name, kind, keys) for name, kind in sections.items()}
 
 
-def load_outside(files: OutsideFiles, targets: Sequence[str], seed: int) -> OutsideData:
+def load_outside(
+    files: OutsideFiles, targets: Sequence[str], seed: int, second_round: bool = False
+) -> OutsideData:
+    if second_round and not files.quantile_inputs:
+        raise refuse("--second-round", "give its --quantile-inputs and --quantile-results.")
     declared = read_factors(files.factors) if files.factors else None
     names = declared.names if declared else ()
     fitting = read_results(files.inputs, files.results, None, names, targets)
@@ -102,9 +106,11 @@ def load_outside(files: OutsideFiles, targets: Sequence[str], seed: int) -> Outs
     if files.quantile_inputs and files.quantile_results:
         sources = files.quantile_inputs, files.quantile_results, files.quantile_errors
         found = read_results(*sources, factors, list(fitting.values))
-        _check_references(found, fitting, sources[0], LEAST_POINTS, notes)
+        least = LEAST_POINTS * (KEPT_BACK if second_round else 1)
+        _check_references(found, fitting, sources[0], least, notes)
         references[QUANTILE] = _sample(found)
     data = OutsideData(factors, fitted, references, notes)
+    data = data.as_second_round() if second_round else data
     return _with_real_world(data, declared, files.real_world)
 
 

@@ -1,5 +1,7 @@
 """The memory in which the kernel moves one block of paths, in the fund's precision."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -52,6 +54,10 @@ class Block:
     def open(self) -> None:
         """Return to today's balance sheet."""
         _spread(self._opening, self._memory)
+
+    def bookmark(self) -> Callable[[], None]:
+        """What brings the state back to where it is now."""
+        return partial(np.copyto, self._memory, self._memory.copy())
 
     def advance(
         self,

@@ -81,9 +81,7 @@ class Situation(FullCalculation):
         """On the first `share` of the study's paths."""
         engine, budget = self.engine, self.budget * share
         few = PATHS if share == 1 else max(round(4 * PATHS * share), 1)
-        exposure = find_exposure(
-            self.fund, engine.source, self.rules.life, engine.stream("exposure"), few
-        )
+        exposure = find_exposure(self.fund, engine.source, self.rules.life, few)
         given = (engine, self.basic_curve, self.rules, exposure)
         losses = project_shocks(*given, self.settings, budget, purpose)
         return assess(*given, losses, self.settings, budget, self.own_funds)

@@ -1,6 +1,6 @@
 """The steps from another model's results to a validated proxy and, if it can be had, the SCR."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from ownfunds.model.proxy.methods import ProxySettings
 from ownfunds.model.proxy.outside_validation import HELD_OUT, with_estimated_noise
 from ownfunds.model.proxy.polynomial import ROUGH
 from ownfunds.model.proxy.proxy import Function, Proxy
+from ownfunds.model.proxy.second_round import learn_tail
 from ownfunds.model.proxy.validation import QUANTILE, References
 from ownfunds.model.real_world.joint_law import RealWorld
 from ownfunds.model.real_world.tabulated_law import TabulatedLaw
@@ -27,6 +28,7 @@ from ownfunds.model.streams import Stream
 
 #: What equity options are priced at, with no study to say.
 EQUITY_VOLATILITY = 0.20
+KEPT_BACK = 4
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,14 @@ class ValuedPoints:
     values: dict[str, Floats]
     #: Of the targets that have standard errors.
     errors: dict[str, Floats]
+
+    def __add__(self, other: "ValuedPoints") -> "ValuedPoints":
+        values, errors = (
+            {name: np.r_[ours[name], theirs[name]] for name in ours}
+            for ours, theirs in ((self.values, other.values), (self.errors, other.errors))
+        )
+        labels = np.r_[self.labels, other.labels]
+        return ValuedPoints(np.r_[self.points, other.points], labels, values, errors)
 
     def take(self, rows: Flags) -> "ValuedPoints":
         values, errors = ({k: v[rows] for k, v in x.items()} for x in (self.values, self.errors))
@@ -53,11 +63,20 @@ class OutsideData:
     world: RealWorld | None = None
     #: Real-world draws, which come before `world` if there are both.
     draws: Floats | None = None
+    #: Points of a second round that the proxy learns from. They are not among the `references`.
+    lessons: ValuedPoints | None = None
 
     def market(self, discount: float) -> Market:
         """On the flat curve that has this one-year discount factor."""
         flat = Curve(np.log(discount) * np.arange(3.0))
         return Market.of(flat, self.factors, EQUITY_VOLATILITY, self.roles)
+
+    def as_second_round(self) -> "OutsideData":
+        """One in `KEPT_BACK` of the points near the quantile is left to validate the proxy."""
+        near = self.references[QUANTILE]
+        kept = np.arange(len(near.points)) % KEPT_BACK == 1
+        references = self.references | {QUANTILE: near.take(kept)}
+        return replace(self, references=references, lessons=near.take(~kept))
 
     def tabulated_law(self) -> TabulatedLaw:
         if self.draws is not None:
@@ -77,7 +96,12 @@ def calibrate(data: OutsideData, settings: ProxySettings, discount: float) -> Pr
     market, targets = data.market(discount), dict[str, Function]()
     for name, values in data.fitting.values.items():
         focus = _focus(data, values) if settings.method == "auto" and not targets else None
-        targets[name] = settings.build(market, len(points), focus).fit(points, values)
+        fitted = settings.build(market, len(points), focus).fit(points, values)
+        if data.lessons and not targets:
+            fitted = learn_tail(
+                fitted, points, values, data.lessons.points, data.lessons.values[name]
+            )
+        targets[name] = fitted
     return Proxy(data.factors, targets, Domain.around(data.every_point))
 
 
@@ -123,6 +147,7 @@ def distribution_of(data: OutsideData, proxy: Proxy, draws: int, seed: int) -> D
 def fit_correction(data: OutsideData, proxy: Proxy, seed: int) -> LocalCorrection | None:
     if (sample := data.references.get(QUANTILE)) is None:
         return None
+    sample = sample + data.lessons if data.lessons else sample
     name, predicted = next(iter(proxy.targets)), proxy.own_funds.predict(sample.points)
     errors = sample.errors.get(name, np.zeros(len(predicted)))
     residuals = Residuals(predicted, sample.values[name] - predicted, errors)

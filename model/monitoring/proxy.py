@@ -58,9 +58,7 @@ class FullCalculation:
         moves = dict(zip(INDICES, move.tolist(), strict=True))
         engine = replace(self.engine, fund=moved_fund(self.engine.fund, moves))
         fund, basic = engine.fund, moved_curve(self.basic_curve, moves["rate"])
-        exposure = find_exposure(
-            fund, engine.source, self.rules.life, engine.stream("exposure"), paths // 2
-        )
+        exposure = find_exposure(fund, engine.source, self.rules.life, paths // 2)
         settings = replace(self.settings, paths=paths)
         losses = jackknifed(
             project_shocks(engine, basic, self.rules, exposure, settings, 1.0, purpose)

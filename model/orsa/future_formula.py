@@ -14,6 +14,7 @@ from ownfunds.model.alm.shock import Shock
 from ownfunds.model.arrays import Floats
 from ownfunds.model.curves.curve import Curve
 from ownfunds.model.own_funds.settings import OwnFundsSettings
+from ownfunds.model.real_world.paths import draw_years
 from ownfunds.model.standard_formula.aggregation import Business, Requirement, aggregate
 from ownfunds.model.standard_formula.calculation import describe_business, jackknifed
 from ownfunds.model.standard_formula.exposure import LifeExposure, life_shock
@@ -23,10 +24,15 @@ from ownfunds.model.standard_formula.regulation import Regulation
 from ownfunds.model.standard_formula.settings import CHARGES, StandardFormulaSettings
 from ownfunds.model.standard_formula.shocks import given_shocks, standard_shocks
 from ownfunds.model.valuation.accounts import certain_accounts
-from ownfunds.model.valuation.engine import Engine
+from ownfunds.model.valuation.controls import learn_controls
+from ownfunds.model.valuation.engine import PILOT_PATHS, PILOT_POINTS, Engine, scaled_paths
 from ownfunds.model.valuation.outer_points import OuterPoints, OverYears
 
 ON_ALL = ("lapse_down", "lapse_mass")
+#: After today, paths go where the noise is. In multiples of the study's: those for every shock,
+#: those added for the shocks that have most of the noise, and those added for the central value.
+EVERY, NOISIER, CENTRAL = 0.5, 2.5, 5.0
+NOISY_SHOCKS = ("interest", "lapse_mass")
 #: The batches behind the standard error of a full valuation.
 BATCHES = 8
 
@@ -45,6 +51,16 @@ class FutureFormula:
     #: The columns of the paths, if they are not the study's risk factors.
     factors: tuple[str, ...] | None = None
 
+    def with_own_controls(self) -> "FutureFormula":
+        """Learnt in the states of this year, which are far more varied than those of the first."""
+        engine = self.engine
+        if engine.controls is None:
+            return self
+        stream = engine.stream(f"orsa/controls/{self.year}")
+        pilot = self.points(draw_years(engine.real_world, PILOT_POINTS, self.year, stream))
+        controls = learn_controls(engine.fund, engine.source, pilot, PILOT_PATHS, stream)
+        return replace(self, engine=replace(engine, controls=controls))
+
     def points(self, moves: Floats, first_id: int = 0) -> OverYears:
         """The end of this year on paths shaped (paths, years, factors)."""
         ids = first_id + np.arange(len(moves))
@@ -61,17 +77,19 @@ class FutureFormula:
             if self.year and not self.exposure.costs[name].all():
                 shocks[f"{name}_on_all"] = Shock(policies=life_shock(self.rules.life, {name: 1}))
         stream = engine.stream(f"orsa/{purpose}/{self.year}")
-        return ShockRuns(
-            engine.fund,
-            engine.source,
-            points,
-            shocks,
-            paths,
-            stream,
-            engine.controls,
-            gross=not self.year,
-            given=amounts,
-        ).losses()
+        given = (engine.fund, engine.source, points, shocks, paths, stream, engine.controls)
+        runs = ShockRuns(*given, gross=not self.year, given=amounts)
+        if not self.year:
+            return runs.losses()
+        noisy = {name: shock for name, shock in shocks.items() if name.startswith(NOISY_SHOCKS)}
+        done = scaled_paths(paths, EVERY, least=2)
+        found = replace(runs, paths=done).losses()
+        for chosen, multiple in ((noisy, NOISIER), ({}, CENTRAL)):
+            more, other = scaled_paths(paths, multiple), stream.child(str(multiple))
+            again = replace(runs, shocks=chosen, paths=more, stream=other, guarantees=False)
+            done += more
+            found = found.refined(again.losses(), more / done)
+        return found
 
     def business(self) -> Business:
         fund = self.engine.fund

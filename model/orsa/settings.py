@@ -26,7 +26,7 @@ class NewBusiness:
 
 @dataclass(frozen=True)
 class OrsaChecks:
-    points: int = setting(32, "Other real-world paths, valued in full.", ge=8, le=10_000)
+    points: int = setting(48, "Other real-world paths, valued in full.", ge=8, le=10_000)
     paths: int = setting(512, "Inner paths for each of their years, before `budget`.", ge=32)
     max_rmse: float = setting(0.05, "Limit on the RMSE net of noise, as a share of the SCR.", gt=0)
 
@@ -44,7 +44,7 @@ class OrsaSettings:
         True, "From 8,192 fitted paths on, fit networks, which are closer than polynomials."
     )
     outer_paths: int = setting(16_384, "Real-world paths.", ge=256, le=1_048_576)
-    inner_paths: int = setting(98_304, "Shared among them each year, before `budget`.", ge=512)
+    inner_paths: int = setting(65_536, "Shared among them each year, before `budget`.", ge=512)
     confidence: float = setting(0.95, "How surely own funds stay above zero.", gt=0, lt=1)
     min_ratio: float = setting(1.1, "The solvency ratio to keep.", gt=0, le=10)
     ratio_confidence: float = setting(0.85, "How surely that ratio is kept.", gt=0, lt=1)
@@ -53,7 +53,7 @@ class OrsaSettings:
         "Paths on which the ratio must be kept: by name, each risk factor's move in year 1, 2..., "
         "such as `crash.equity = [-0.3, -0.1]`. Default: three built-in ones.",
     )
-    stress_paths: int = setting(4096, "Inner paths for each year of a stress.", ge=64)
+    stress_paths: int = setting(2048, "Inner paths for each year of a stress.", ge=64)
     new_business: NewBusiness = NewBusiness()
     validation: OrsaChecks = OrsaChecks()
 

@@ -26,7 +26,7 @@ from ownfunds.model.valuation.engine import scaled_paths
 CURVE_POINTS = 512
 #: With fewer paths than this, polynomials are fitted in place of networks.
 MANY_PATHS = 8192
-NETWORKS = NeuralEnsemble(members=2, units=48, epochs=100, weight_decay=0.2)
+NETWORKS = NeuralEnsemble(members=2, units=48, epochs=80, weight_decay=0.15)
 
 
 @dataclass(frozen=True)

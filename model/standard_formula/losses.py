@@ -15,7 +15,7 @@ from ownfunds.model.alm.fund import Fund
 from ownfunds.model.alm.schedule import PolicyShock
 from ownfunds.model.alm.shock import Shock
 from ownfunds.model.alm.state import TINY
-from ownfunds.model.alm.year.present_values import UNIT_GAINS
+from ownfunds.model.alm.year.present_values import CONTROLS, UNIT_GAINS, subtract_controls
 from ownfunds.model.arrays import Floats, Integers
 from ownfunds.model.compiled import PAIRS
 from ownfunds.model.esg.conditions import Outlook
@@ -49,6 +49,13 @@ class Losses:
         parts = (self.central, self.net, self.gross)
         return Losses(*({name: v[points] for name, v in part.items()} for part in parts))
 
+    def refined(self, other: "Losses", share: float) -> "Losses":
+        """With `other`'s values, of other paths and fewer shocks, counting for that share."""
+        parts = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Losses(
+            *(a | {name: a[name] + share * (b[name] - a[name]) for name in b} for a, b in parts)
+        )
+
     def combined(self, weights: Floats) -> "Losses":
         """Weighted sums of the points, with `weights` shaped (points, sums)."""
         parts = (self.central, self.net, self.gross)
@@ -69,11 +76,15 @@ class ShockRuns:
     gross: bool = True
     #: The amounts of those `shocks` that stand for a given charge.
     given: dict[str, float] = field(default_factory=dict)
+    #: Whether the central run follows the `guaranteed` benefits, which takes half as long again.
+    guarantees: bool = True
 
     def losses(self) -> Losses:
         sampler = Sampler(self.fund, self.points, self.stream, partial(_Losses, self))
         means = iter(sampler.means(self.paths // 2, BLOCKS * PAIRS))
         central, net = ({name: next(means) for name in names} for names in (CENTRAL, self.shocks))
+        if not self.guarantees:
+            del central["guaranteed"]
         scenarios = [name for name in self.shocks if name not in self.given]
         return Losses(central, net, dict(zip(scenarios, means, strict=self.gross)))
 
@@ -85,8 +96,9 @@ class _Losses:
         self._runs, fund, horizon = runs, runs.fund, runs.points.horizon
         plan = fund.plan(horizon, PolicyShock())
         shared = (fund, runs.source, plan, horizon)
-        self._central = Projector(*shared, split=True, keep_accounts=runs.gross)
+        self._central = Projector(*shared, split=runs.guarantees, keep_accounts=runs.gross)
         self._shocked, self._replayed = Projector(*shared), Projector(*shared, split=runs.gross)
+        self._coefficients = _coefficients(runs.coefficients)
         self._plans = [
             plan if shock.policies.is_none else fund.plan(horizon, shock.policies)
             for shock in runs.shocks.values()
@@ -95,9 +107,12 @@ class _Losses:
     def __call__(self, outlook: Outlook, paths: Paths) -> Floats:
         runs, central, other, replayed = self._runs, self._central, self._shocked, self._replayed
         before, net, gross = self._values(central, central.project(outlook, paths)), [], []
+        if runs.shocks:
+            other.plan = replayed.plan = central.plan
+            free = other.branching(outlook, paths, central.market)
+            frozen = replayed.branching(outlook, paths, central.market) if runs.gross else free
         for (name, shock), plan in zip(runs.shocks.items(), self._plans, strict=True):
-            other.plan = replayed.plan = plan
-            after = self._values(other, other.project(outlook, paths, None, shock, central.market))
+            after = self._values(other, free(plan, shock, None))
             fall = before["assets"] - after["assets"]
             dearer = after["best_estimate"] - before["best_estimate"]
             if name in runs.given:  # at a later date the shock may take more than the amount
@@ -107,8 +122,7 @@ class _Losses:
             if runs.gross and _moves_assets_alone(shock):
                 gross.append(fall + after["unit_linked"] - before["unit_linked"])
             elif runs.gross:
-                totals = replayed.project(outlook, paths, central.accounts, shock, central.market)
-                held = self._values(replayed, totals)
+                held = self._values(replayed, frozen(plan, shock, central.accounts))
                 gross.append(fall + held["guaranteed"] - before["guaranteed"])
         before |= central.reached
         before["surplus"] = before["assets"] - before["best_estimate"] + before["results"]
@@ -116,22 +130,18 @@ class _Losses:
 
     def _values(self, projector: Projector, totals: dict[str, Floats]) -> dict[str, Floats]:
         """`TOTALLED`, less their control variates."""
-        controls = {name: self._control(projector, name) for name in CONTROLLED}
-        controls |= dict.fromkeys(("unit_linked", "guaranteed"), self._unit_control(projector))
-        return {name: totals[name] - controls.get(name, 0.0) for name in TOTALLED}
+        values = np.array([totals[name] for name in TOTALLED])
+        subtract_controls(values, projector.controls, self._coefficients)
+        return dict(zip(TOTALLED, values, strict=True))
 
-    def _control(self, projector: Projector, quantity: str) -> Floats | float:
-        coefficients = self._runs.coefficients
-        if coefficients is None:
-            return 0.0
-        control: Floats = coefficients[CONTROLLED.index(quantity)] @ projector.controls
-        return control
 
-    def _unit_control(self, projector: Projector) -> Floats | float:
-        """The gains on unit-linked funds, which fall to their holders whatever the profit share."""
-        return (
-            0.0 if self._runs.coefficients is None else projector.controls[UNIT_GAINS].sum(axis=0)
-        )
+def _coefficients(learnt: Floats | None) -> Floats:
+    """For each of `TOTALLED`. Gains on units fall to their holders, whatever the profit share."""
+    table = np.zeros((len(TOTALLED), CONTROLS))
+    if learnt is not None:
+        table[[TOTALLED.index(name) for name in CONTROLLED]] = learnt
+        table[[TOTALLED.index("guaranteed"), TOTALLED.index("unit_linked")], UNIT_GAINS] = 1.0
+    return table
 
 
 def _moves_assets_alone(shock: Shock) -> bool:

@@ -50,7 +50,7 @@ def find_position(
     fund, source, table = engine.fund, engine.source, engine.source.available_paths
     count = len(fund.portfolio.model_points)
     few = min(max(EXPOSURE_WORK // count, LANES), paths, table or paths)
-    exposure = find_exposure(fund, source, rules.life, engine.stream("exposure"), few)
+    exposure = find_exposure(fund, source, rules.life, few)
     default = {"default": charge_amounts(fund, rules, settings)["default"]}
     shocks = life_shocks(rules.life, exposure) | given_shocks(fund, default)
     batches = Today(np.arange(1 if table else BATCHES))

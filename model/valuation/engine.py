@@ -79,6 +79,6 @@ class Engine:
         return value(self.fund, self.source, outer, paths, self.stream(purpose), self.controls)
 
 
-def scaled_paths(paths: int, budget: float) -> int:
-    """`paths` times the study's budget, in whole antithetic pairs and at least two of them."""
-    return 2 * max(round(paths * budget / 2), 2)
+def scaled_paths(paths: int, budget: float, least: int = 4) -> int:
+    """`paths` times the study's budget, in whole antithetic pairs."""
+    return max(2 * round(paths * budget / 2), least)

@@ -1,10 +1,12 @@
 """One block of paths from today to the end: real-world years, an instant move, the run-off."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import replace
 from functools import reduce
 from itertools import pairwise
 from operator import mul
+from typing import TypeAlias
 
 import numpy as np
 
@@ -23,6 +25,8 @@ from ownfunds.model.streams import Paths
 from ownfunds.model.valuation.hedging import Hedging
 
 NO_SHOCK = Shock()
+#: From a plan, its shock and any accounts to replay, to the totals of one run-off.
+Branch: TypeAlias = Callable[[Plan, Shock, Records | None], dict[str, Floats]]
 
 
 class Projector(Block):
@@ -71,7 +75,29 @@ class Projector(Block):
         `replay` is another run's `accounts`, whose discretionary benefits the run-off repeats, and
         `market` its scenarios for these paths, to save generating them again.
         """
-        carried = self.reach_horizon(outlook)
+        return self._run_off(self.reach_horizon(outlook), outlook, paths, replay, shock, market)
+
+    def branching(self, outlook: Outlook, paths: Paths, market: Scenarios) -> Branch:
+        """`project` for many shocks, which share the real-world years."""
+        carried, hedging = self.reach_horizon(outlook), copy(self._hedging)
+        restore = self.bookmark() if outlook.years else self.open
+
+        def project(plan: Plan, shock: Shock, replay: Records | None) -> dict[str, Floats]:
+            restore()
+            self.plan, self._hedging = plan, copy(hedging)
+            return self._run_off(carried, outlook, paths, replay, shock, market)
+
+        return project
+
+    def _run_off(
+        self,
+        carried: Floats,
+        outlook: Outlook,
+        paths: Paths,
+        replay: Records | None,
+        shock: Shock,
+        market: Scenarios | None,
+    ) -> dict[str, Floats]:
         start = outlook.start
         self._assume(start)
         self._lapse(*outlook.years[-1:], start)

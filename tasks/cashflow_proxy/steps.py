@@ -41,7 +41,7 @@ def prepare_reference(
 ) -> tuple[ReferenceModel, Business]:
     refuse_imported(engine)
     fund, source = engine.fund, engine.source
-    exposure = find_exposure(fund, source, rules.life, engine.stream("exposure"))
+    exposure = find_exposure(fund, source, rules.life)
     certain = certain_accounts(fund, source.expected_inflation)
     return (
         ReferenceModel.of(engine, basic_curve, rules, adjustment, exposure, years),

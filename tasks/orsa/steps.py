@@ -19,6 +19,7 @@ from ownfunds.model.valuation.engine import Engine, scaled_paths
 from ownfunds.tasks.fund.setup import Setup
 from ownfunds.tasks.runtime.steps import step
 
+learn_controls = step("Learn a year's control variates")(FutureFormula.with_own_controls)
 fit_year = step("Fit a year's proxies")(yearly_proxies.fit_year)
 validate_years = step("Validate against nested values")(yearly_proxies.validate_years)
 
@@ -33,7 +34,7 @@ def yearly_formulas(setup: Setup, engine: Engine, exposure: LifeExposure) -> lis
     days = [
         study.valuation_date + timedelta(round(365.25 * t)) for t in range(study.orsa.years + 1)
     ]
-    return [
+    now, first, *later = (
         FutureFormula(
             engine,
             setup.inputs.basic_curve,
@@ -44,7 +45,8 @@ def yearly_formulas(setup: Setup, engine: Engine, exposure: LifeExposure) -> lis
             year,
         )
         for year, day in enumerate(days)
-    ]
+    )
+    return [now, first, *map(learn_controls, later)]
 
 
 def real_world_moves(engine: Engine, settings: OrsaSettings) -> Floats:

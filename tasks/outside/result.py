@@ -127,6 +127,7 @@ class OutsideFit(Result):
             "factors": list(self.proxy.factors),
             "targets": list(self.proxy.targets),
             "fitting_points": len(self.data.fitting.points),
+            "second_round_points": len(self.data.lessons.points) if self.data.lessons else 0,
             "method": self.settings.proxy.method,
             "methods": summarise_methods(self.proxy),
             "validation": {

@@ -20,10 +20,10 @@ find_capital = step("Find the SCR")(outside.find_capital)
 
 @step("Read and pair the results")
 def read_files(
-    files: OutsideFiles, hashes: dict[str, str], targets: list[str], seed: int
+    files: OutsideFiles, hashes: dict[str, str], targets: list[str], seed: int, second_round: bool
 ) -> OutsideData:
     """`hashes` ties the cached result to the files' content."""
-    return load_outside(files, targets, seed)
+    return load_outside(files, targets, seed, second_round)
 
 
 @step("Validate the proxy")

@@ -44,7 +44,7 @@ def without_scr(setup: Setup, position: Position, today: BalanceSheet) -> Statem
         return position.statement(engine.fund, today, float("nan"))
     settings, budget = study.standard_formula, study.budget
     rules = regulation_at(study.valuation_date, settings.rules)
-    exposure = find_exposure(engine.fund, engine.source, rules.life, engine.stream("exposure"))
+    exposure = find_exposure(engine.fund, engine.source, rules.life)
     given = (engine, setup.inputs.basic_curve, rules, exposure)
     losses = project_shocks(*given, settings, budget)
     needed = assess(*given, losses, settings, budget, study.own_funds).requirement

@@ -144,6 +144,9 @@ CORRECTIONS = (
         "Paths are projected in single precision, and `run` spreads its paths differently.",
         (*RUN, *RATIO),
     ),
+    Amendment(
+        "life-exposure", "A point near break-even under a life shock is judged on more paths.", FUND
+    ),
     Amendment("orsa-networks", "An ORSA's proxies are networks, on more paths.", ("orsa",)),
 )
 CODES = [correction.code for correction in CORRECTIONS]

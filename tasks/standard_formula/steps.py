@@ -19,7 +19,7 @@ aggregate_modules = step("Aggregate the modules")(formula.assess)
 @step("Find where each life shock costs")
 def find_exposed_policies(engine: Engine, rules: LifeRules) -> LifeExposure:
     engine.require_generator()
-    return find_exposure(engine.fund, engine.source, rules, engine.stream("exposure"))
+    return find_exposure(engine.fund, engine.source, rules)
 
 
 def proxy_capital(champion: Champion | None, setup: Setup) -> ProxyCapital | None:

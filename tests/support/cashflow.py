@@ -21,7 +21,7 @@ RULES = load_regulation(2016)
 
 def reference_of(fund, years=2):
     engine = Engine(fund, funds.ECONOMY, RealWorldSettings().build(), 1)
-    exposure = find_exposure(fund, engine.source, RULES.life, engine.stream("exposure"))
+    exposure = find_exposure(fund, engine.source, RULES.life)
     return ReferenceModel.of(engine, fund.curve, RULES, 0.0, exposure, years), exposure
 
 

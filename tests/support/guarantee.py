@@ -55,7 +55,7 @@ def simulated(points, paths, generator):
 
 
 def estimate(seed, count, paths, second_paths, settings, draws=2**18):
-    """The capital from `design` and `fit`; with `second_paths`, after `design --kind quantile`."""
+    """The capital from `design` and `fit`; with `second_paths`, after a second round."""
     generator = np.random.default_rng(seed)
     points = fitting_design(WORLD, FittingSettings(points=count), Stream(seed, "fitting design"))
     fitting = simulated(points, paths, generator)
@@ -64,6 +64,8 @@ def estimate(seed, count, paths, second_paths, settings, draws=2**18):
     if second_paths:
         near = quantile_design(proxy, WORLD, 128, Stream(seed, "quantile design"))
         data.references[QUANTILE] = simulated(near, second_paths, generator)
+        data = data.as_second_round()
+        proxy = outside.calibrate(data, settings, 1.0)
     drawn, local = (
         outside.distribution_of(data, proxy, draws, seed),
         outside.fit_correction(data, proxy, seed),

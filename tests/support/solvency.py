@@ -15,7 +15,7 @@ RULES, CERTAIN, WORLD = load_regulation(2016), Economy.certain(0.0), RealWorldSe
 def solve(fund, source=CERTAIN, rules=RULES, seed=1, controls=None, own_funds=None, **settings):
     engine = Engine(fund, source, WORLD, seed, controls)
     settings = StandardFormulaSettings(**{"paths": 128, "mcr_floor": 0.0} | settings)
-    exposure = find_exposure(fund, source, rules.life, engine.stream("exposure"))
+    exposure = find_exposure(fund, source, rules.life)
     given = (engine, fund.curve, rules, exposure)
     losses = project_shocks(*given, settings, 1.0)
     return assess(*given, losses, settings, 1.0, own_funds or OwnFundsSettings())

@@ -141,5 +141,6 @@ def subtract_controls(values: Floats, controls: Floats, coefficients: Floats) ->
         source = controls[control]
         for quantity in range(len(coefficients)):
             target, coefficient = values[quantity], coefficients[quantity, control]
-            for i in range(LANES):
-                target[i] -= coefficient * source[i]
+            if coefficient != 0:
+                for i in range(LANES):
+                    target[i] -= coefficient * source[i]

@@ -81,7 +81,7 @@ def nested():
     engine = Engine(
         funds.random_fund(1, cover=1.2, years=8), funds.ECONOMY, WORLD, 1
     ).with_controls()
-    exposure = find_exposure(engine.fund, engine.source, RULES.life, Stream(1, "exposure"))
+    exposure = find_exposure(engine.fund, engine.source, RULES.life)
     formula = FutureFormula(
         engine, engine.fund.curve, exposure, RULES, StandardFormulaSettings(), OwnFundsSettings(), 1
     )

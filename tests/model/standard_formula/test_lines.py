@@ -215,7 +215,7 @@ def test_they_reach_the_risk_margin_of_other_jobs_the_monitor_and_later_years():
     moved = FullCalculation(engine, fund.curve, *given).requirement(doubled, 128, "test")
     assert estimate(moved.gross.market["concentration"]) == pytest.approx((200 - 33) * 0.12)
 
-    exposure = find_exposure(fund, CERTAIN, RULES.life, engine.stream("exposure"))
+    exposure = find_exposure(fund, CERTAIN, RULES.life)
     formula = FutureFormula(engine, fund.curve, exposure, *given, 1)
     losses = formula.losses(formula.points(np.zeros((1, 1, len(WORLD.names)))), 16, "test")
     later = formula.requirement(losses, formula.business())

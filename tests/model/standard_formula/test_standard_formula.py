@@ -116,7 +116,7 @@ def test_each_life_shock_reaches_only_the_policies_where_it_costs():
     )
     fund = funds.cash_fund(points, 4e6, funds.flat(0.02), 0.05, funds.MORTALITY, years=20)
     fund = replace(fund, rules=replace(fund.rules, expense_rate=0.0))
-    costs = find_exposure(fund, CERTAIN, RULES.life, funds.Stream(1, "a")).costs
+    costs = find_exposure(fund, CERTAIN, RULES.life).costs
     assert costs["mortality"][[0, 2, 3]].tolist() == [False, True, False]
     assert costs["longevity"][[0, 2, 3]].tolist() == [True, False, True]
     assert costs["lapse_down"][[0, 2, 3]].tolist() == [True, True, False]
