@@ -19,13 +19,13 @@ def report(name, measured, target=""):
 def timed_command(*words, **environment):
     """A command's JSON, its seconds, and the peak memory of all its processes in GB."""
     started, peak = time.perf_counter(), 0
-    command = [sys.executable, "-m", "ownfunds", *map(str, words), "--json"]
+    command = [sys.executable, "-P", "-m", "ownfunds", *map(str, words), "--json"]
     process = psutil.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=os.environ | environment
     )
     while True:
         try:
-            output = process.communicate(timeout=0.2)[0]
+            output = process.communicate(timeout=0.5)[0]
             return json.loads(output), time.perf_counter() - started, peak / 1e9
         except subprocess.TimeoutExpired:
             peak = max(peak, _memory(process))

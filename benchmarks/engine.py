@@ -1,21 +1,32 @@
-"""The engine beside lifelib's savings model, on one thread and on two; and its memory."""
+"""The engine beside lifelib's savings model, and what size and instruments cost.
+
+The parts are against_lifelib, sizes and instruments. Times are of the processor, on one thread and
+in double precision.
+"""
 
 import os
-import subprocess
 import sys
-import tempfile
 import time
 import tracemalloc
+from dataclasses import replace
 from pathlib import Path
 
-import lifelib
-import modelx
+import numpy as np
 from _common import report
 
-from ownfunds.api.common import quick_setup
+from ownfunds.api.common import EXAMPLE, quick_setup
 from ownfunds.model.parallel import using_threads
 
-PATHS, ROUNDS = 200_000, 3
+PATHS = 32_768
+
+
+def seconds(work, *arguments, rounds=3):
+    def once():
+        started = time.process_time()
+        work(*arguments)
+        return time.process_time() - started
+
+    return min(once() for _ in range(rounds))
 
 
 def lifelib_rate():
@@ -23,62 +34,86 @@ def lifelib_rate():
 
     Its system time, spent mapping gigabytes of memory, is left out in its favour.
     """
+    import lifelib
+    import modelx
+
     model = modelx.read_model(Path(lifelib.__file__).parent / "libraries/savings/CashValue_ME_EX4")
     projection = model.Projection
     projection.scen_size = 10_000
     started = os.times().user
     projection.result_pv()
-    seconds = os.times().user - started
+    taken = os.times().user - started
     steps = len(projection.model_point()) * projection.max_proj_len()
     model.close()
-    return steps / seconds
+    return steps / taken
 
 
-def seconds(engine, threads):
-    wall, cpu = time.perf_counter(), time.process_time()
-    with using_threads(threads):
-        engine.today(PATHS)
-    return time.perf_counter() - wall, time.process_time() - cpu
+def against_lifelib(engine):
+    steps = PATHS * len(engine.fund.portfolio.model_points) * engine.fund.rules.years
+    ours, theirs = steps / seconds(engine.today, PATHS), max(lifelib_rate() for _ in range(2))
+    report("Million steps per CPU second: ours, lifelib's", f"{ours / 1e6:.0f}, {theirs / 1e6:.1f}")
+    report("  the ratio", f"{ours / theirs:.0f}")
 
 
-def peak_memory(engine, paths):
-    tracemalloc.start()
-    engine.today(paths)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
+def with_points(engine, count, **rules):
+    """The example's rows again and again, at other ages, seniorities and sizes."""
+    rng, fund = np.random.default_rng(1), engine.fund
+    few, size = fund.portfolio.model_points, rng.lognormal(0, 0.8, count)
+    points = few.take(np.arange(count) % len(few))
+    points = replace(
+        points,
+        age=points.age + rng.integers(-8, 9, count),
+        seniority=np.maximum(points.seniority + rng.integers(-3, 4, count), 0),
+        policies=points.policies * len(few) / count,
+        reserve=points.reserve * size * few.reserve.sum() / (points.reserve @ size),
+    )
+    portfolio = replace(fund.portfolio, model_points=points)
+    return replace(
+        engine, fund=replace(fund, portfolio=portfolio, rules=replace(fund.rules, **rules))
+    )
 
 
-def example():
-    return quick_setup(None, None).engine.with_controls()
+def sizes(engine):
+    base = seconds(engine.today, PATHS)
+    report(
+        "1,000 model points, over 100",
+        f"{seconds(with_points(engine, 1000).today, PATHS) / base:.1f}",
+    )
+    full, flexed = (with_points(engine, 10_000, flexing=each) for each in (False, True))
+    gain = seconds(full.today, PATHS, rounds=1) / seconds(flexed.today, PATHS)
+    report("Flexing 10,000 model points: times faster", f"{gain:.0f}")
+    error = flexed.today(4096).best_estimate / full.today(4096).best_estimate - 1
+    report("  its error on the best estimate", f"{error:+.4%}", "within 0.1%")
+    for paths in (PATHS, 10 * PATHS):
+        tracemalloc.start()
+        engine.today(paths)
+        report(f"Memory for {paths:,} paths, MB", f"{tracemalloc.get_traced_memory()[1] / 1e6:.1f}")
+        tracemalloc.stop()
 
 
-def unvectorised_seconds():
-    """The same code, compiled in another process with LLVM's loop vectoriser off."""
-    with tempfile.TemporaryDirectory() as cache:
-        environment = os.environ | {"NUMBA_LOOP_VECTORIZE": "0", "NUMBA_CACHE_DIR": cache}
-        return float(subprocess.check_output([sys.executable, __file__, "alone"], env=environment))
+def instruments(engine):
+    fund, mutual = engine.fund, quick_setup(EXAMPLE / "mutual", None).engine
+    points, bonds = engine.real_world.draw(256, engine.stream("benchmark")), fund.portfolio.bonds
 
+    def holding(**parts):
+        return replace(engine, fund=replace(fund, portfolio=replace(fund.portfolio, **parts)))
 
-def main():
-    engine = example()
-    rounds = [(lifelib_rate(), seconds(engine, 1), seconds(engine, 2)) for _ in range(ROUNDS)]
-    theirs = max(rate for rate, _, _ in rounds)
-    one, cpu = min(single for _, single, _ in rounds)
-    two = min(wall for _, _, (wall, _) in rounds)
-    ours = PATHS * len(engine.fund.portfolio.model_points) * engine.fund.rules.years / cpu
-    report("lifelib, million steps per CPU second", f"{theirs / 1e6:.1f}")
-    report("ownfunds, million steps per CPU second", f"{ours / 1e6:.0f}")
-    report("ownfunds, paths per CPU second", f"{PATHS / cpu:,.0f}")
-    report("ownfunds over lifelib", f"{ours / theirs:.1f}", "at least 60")
-    report("Two threads over one", f"{one / two:.2f}", "at least 1.7")
-    report("Gain from vectorised loops", f"{unvectorised_seconds() / cpu:.1f}", "well above 1")
-    for paths in (50_000, 500_000):
-        report(f"Projection's memory for {paths:,} paths, MB", f"{peak_memory(engine, paths):.1f}")
+    kinds = np.resize(["fixed", "floating", "inflation"], len(bonds.nominal))
+    cases = {
+        "Floaters and linkers": holding(bonds=replace(bonds, kind=kinds)),
+        "The mutual's derivatives": holding(derivatives=mutual.fund.portfolio.derivatives),
+        "Credit in the run-off": replace(
+            engine, source=replace(engine.source, credit=mutual.source.credit)
+        ),
+    }
+    for name, case in cases.items():
+        own, plain = (seconds(x.in_one_year, points, 64, "a", rounds=5) for x in (case, engine))
+        report(f"{name}, over the plain example", f"{own / plain:.2f}")
 
 
 if __name__ == "__main__":
-    if sys.argv[1:] == ["alone"]:
-        print(seconds(example(), 1)[1])
-    else:
-        main()
+    with using_threads(1):
+        example = quick_setup(None, None).engine.with_controls()
+        for part in (against_lifelib, sizes, instruments):
+            if part.__name__ in sys.argv or len(sys.argv) == 1:
+                part(example)

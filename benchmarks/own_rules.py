@@ -124,7 +124,7 @@ def time_rules():
     text = built_in_rules(engine.fund.rules)
     started = time.process_time()
     file = RuleFile("built_in.rules", text, tuple(parse_rules(text)))
-    addresses(file)
+    addresses(file, single=False)
     report("Compiling all the built-in rules, CPU seconds", f"{time.process_time() - started:.2f}")
     ruled = replace(engine.fund, portfolio=replace(engine.fund.portfolio, own_rules=file))
 

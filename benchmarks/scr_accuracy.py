@@ -1,7 +1,7 @@
 """`run`'s SCR and its stated error against nested simulation: `scr_accuracy.py [FUND...]`.
 
-On all six funds and `--seeds 5`, about an hour of CPU. BENCHMARK_KEEP may name a folder in which to
-keep the results for the other benchmarks; empty it when the engine changes.
+On all six funds and five seeds, about 25 minutes of CPU. BENCHMARK_KEEP may name a folder in which
+to keep the results for the other benchmarks; empty it when the engine changes.
 """
 
 import argparse
@@ -86,7 +86,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("funds", nargs="*", default=FUNDS, help=", ".join(FUNDS))
     parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--size", type=int, default=4, help="Of the references.")
+    parser.add_argument("--size", type=int, default=8, help="Of the references.")
     parser.add_argument("--threads", type=int)
     asked = parser.parse_args()
     with using_threads(asked.threads):

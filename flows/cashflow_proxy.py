@@ -38,9 +38,8 @@ def cashflow_proxy(
             formula.symmetric_adjustment,
             settings.real_world_years,
         )
-        function, learning = steps.train_on_engine(reference, settings.for_training())
+        function, learning, validation = steps.train_and_validate(reference, settings)
         network = function.network
-        validation = steps.validate_proxy(network, reference, settings)
         evidence = OnEngine(
             setup,
             steps.sweep_shocks(network, reference, settings),

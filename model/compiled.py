@@ -1,4 +1,4 @@
-"""What all compiled code shares: the block size, the compiler's options and `exp`."""
+"""What all compiled code shares: the block size, the decorators that compile it, and `exp`."""
 
 import math
 from collections.abc import Callable
@@ -10,6 +10,7 @@ import numpy as np
 from numba.extending import overload, register_jitable
 from numpy.typing import DTypeLike, NDArray
 
+from ownfunds.model.arrays import Floats
 from ownfunds.model.compiling.pipeline import Pipeline
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -64,6 +65,15 @@ def inline(function: F) -> F:
 def formula(function: F) -> F:
     """Like `inline`, for a formula that plain Python also calls, on numbers or on arrays."""
     return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+@entry
+def fill_rows(values: Floats, rows: Floats) -> None:
+    """Each of `rows`, with its value on every path. NumPy takes three times as long."""
+    for index in range(len(values)):
+        row, value = rows[index], values[index]
+        for i in range(LANES):
+            row[i] = value
 
 
 def exp(x: float) -> float:

@@ -55,6 +55,7 @@ def fit(
     settings = {**(overrides or {}), **({"proxy.method": method} if method else {})}
     _check_options(name, own_funds, discount)
     FitSettings.read(settings)  # a fault in a key or a path need not wait for the server
+    files.check_round(second_round)
     files.hashes()
     home = Workspace.locate(workspace)
     with tracked(home), settings_as_input("fit"):

@@ -7,8 +7,8 @@ import typer
 import ownfunds
 from ownfunds.commands.common import OptionalOut, Options, Outcome, StudyArgument
 from ownfunds.commands.outside import ValidationErrors, ValidationInputs, ValidationResults
-from ownfunds.commands.terminal import money, table
-from ownfunds.commands.verdicts import closing
+from ownfunds.commands.views.terminal import money, table
+from ownfunds.commands.views.verdicts import closing
 
 
 def analyse(

@@ -6,8 +6,8 @@ import typer
 
 import ownfunds
 from ownfunds.commands.common import Options, Outcome, OutOption, StudyArgument
-from ownfunds.commands.terminal import money, percent, table
-from ownfunds.commands.verdicts import closing, how_to_use, registered
+from ownfunds.commands.views.terminal import money, percent, table
+from ownfunds.commands.views.verdicts import closing, how_to_use, registered
 
 
 def _file(text: str) -> Any:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ownfunds.commands.terminal import show, show_faults, showing_progress
+from ownfunds.commands.views.terminal import show, show_faults, showing_progress
 from ownfunds.data_contracts.acceptance import FindingsLog, Policy, keeping_findings
 from ownfunds.data_contracts.faults import InputError
 from ownfunds.tasks.workspace.failures import ServiceError, lacked_space, without_credentials

@@ -8,8 +8,8 @@ import typer
 
 import ownfunds
 from ownfunds.commands.common import Options, Outcome, StudyArgument
-from ownfunds.commands.inventory_views import inventory_view
-from ownfunds.commands.terminal import table, verdict
+from ownfunds.commands.views.inventory import inventory_view
+from ownfunds.commands.views.terminal import table, verdict
 
 SHOWN_MATURITIES = (1, 2, 3, 5, 7, 10, 15, 20, 25, 30, 40, 50, 60, 100, 150)
 _SHOWN_COLUMNS = 15

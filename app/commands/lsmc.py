@@ -4,8 +4,8 @@ from typing import Any
 
 import ownfunds
 from ownfunds.commands.common import DaskOption, Options, Outcome, StudyArgument
-from ownfunds.commands.terminal import money, percent, table
-from ownfunds.commands.verdicts import (
+from ownfunds.commands.views.terminal import money, percent, table
+from ownfunds.commands.views.verdicts import (
     against_champion,
     closing,
     gates_table,

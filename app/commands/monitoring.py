@@ -6,8 +6,8 @@ import typer
 
 import ownfunds
 from ownfunds.commands.common import OptionalOut, Options, Outcome, StudyArgument
-from ownfunds.commands.terminal import money, percent, table
-from ownfunds.commands.verdicts import closing
+from ownfunds.commands.views.terminal import money, percent, table
+from ownfunds.commands.views.verdicts import closing
 
 SHOWN_DATES = 14
 

@@ -2,8 +2,8 @@
 
 import ownfunds
 from ownfunds.commands.common import OptionalOut, Options, Outcome, StudyArgument
-from ownfunds.commands.terminal import money, percent, table, verdict
-from ownfunds.commands.verdicts import closing
+from ownfunds.commands.views.terminal import money, percent, table, verdict
+from ownfunds.commands.views.verdicts import closing
 
 CONSTRAINTS = {
     "cs1": "1. Own funds above zero, year by year",

@@ -6,8 +6,8 @@ import typer
 
 import ownfunds
 from ownfunds.commands.common import Options, Outcome
-from ownfunds.commands.terminal import money, table
-from ownfunds.commands.verdicts import (
+from ownfunds.commands.views.terminal import money, table
+from ownfunds.commands.views.verdicts import (
     against_champion,
     closing,
     gates_table,

@@ -13,7 +13,7 @@ from ownfunds.commands.common import (
     PathsOption,
     StudyArgument,
 )
-from ownfunds.commands.terminal import money, percent, table
+from ownfunds.commands.views.terminal import money, percent, table
 from ownfunds.tasks.results.wording import readable
 
 _FIGURES = {

@@ -6,13 +6,13 @@ from typing import Annotated, Any
 import typer
 
 import ownfunds
-from ownfunds.commands import registry_views as views
 from ownfunds.commands.common import (
     Options,
     Outcome,
     OutOption,
     written,
 )
+from ownfunds.commands.views import registry as views
 
 Reference = Annotated[str, typer.Argument(help="NAME/VERSION or NAME@ALIAS; NAME is its champion.")]
 Reason = Annotated[str, typer.Option(help="Why. It is recorded, with who and when.")]

@@ -7,7 +7,7 @@ import typer
 
 import ownfunds
 from ownfunds.commands.common import OptionalOut, OptionalPaths, Options, Outcome, StudyArgument
-from ownfunds.commands.terminal import money, percent, table, verdict
+from ownfunds.commands.views.terminal import money, percent, table, verdict
 
 
 def scenarios(

@@ -7,8 +7,8 @@ import typer
 
 import ownfunds
 from ownfunds.commands.common import Options, Outcome, StudyArgument
-from ownfunds.commands.terminal import money, percent, table
-from ownfunds.commands.verdicts import closing
+from ownfunds.commands.views.terminal import money, percent, table
+from ownfunds.commands.views.verdicts import closing
 
 LINES = {
     "bscr": "Basic SCR",

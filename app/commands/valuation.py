@@ -15,7 +15,7 @@ from ownfunds.commands.common import (
     StudyArgument,
     written,
 )
-from ownfunds.commands.terminal import money, table
+from ownfunds.commands.views.terminal import money, table
 from ownfunds.data_contracts.faults import refuse
 
 

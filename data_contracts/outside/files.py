@@ -50,6 +50,10 @@ class OutsideFiles:
             if any(given) and not all(given[:2]):
                 raise refuse(f"--{kind}-inputs", f"give both it and --{kind}-results, or neither.")
 
+    def check_round(self, second: bool) -> None:
+        if second and not self.quantile_inputs:
+            raise refuse("--second-round", "give its --quantile-inputs and --quantile-results.")
+
     def given(self) -> dict[str, str]:
         return {key: source for key, source in vars(self).items() if source is not None}
 
@@ -87,8 +91,7 @@ def read_keys(sections: dict[str, Any], overrides: Mapping[str, Any]) -> dict[st
 def load_outside(
     files: OutsideFiles, targets: Sequence[str], seed: int, second_round: bool = False
 ) -> OutsideData:
-    if second_round and not files.quantile_inputs:
-        raise refuse("--second-round", "give its --quantile-inputs and --quantile-results.")
+    files.check_round(second_round)
     declared = read_factors(files.factors) if files.factors else None
     names = declared.names if declared else ()
     fitting = read_results(files.inputs, files.results, None, names, targets)

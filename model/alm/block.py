@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ownfunds.model.alm.fund import Fund
+from ownfunds.model.alm.opening import opening_state
 from ownfunds.model.alm.own_rules.catalogue import RULE_COUNTS
 from ownfunds.model.alm.own_rules.machine_code import addresses
 from ownfunds.model.alm.plan import Plan
@@ -14,7 +15,7 @@ from ownfunds.model.alm.state import ACCOUNTS, NOTES, State
 from ownfunds.model.alm.year.kernel import NEVER, Ledger, advance
 from ownfunds.model.alm.year.present_values import CONTROLS, RETURNED, TOTALS
 from ownfunds.model.arrays import Floats, Records
-from ownfunds.model.compiled import LANES, entry, zeros
+from ownfunds.model.compiled import LANES, fill_rows, zeros
 from ownfunds.model.compiling.single import as_single, single_type
 from ownfunds.model.esg.scenarios import Scenarios
 
@@ -27,7 +28,7 @@ class Block:
     def __init__(self, fund: Fund, split: bool, keep_accounts: bool, traced: bool) -> None:
         self._single, years = fund.single, fund.rules.years
         self.real = self._typed(np.dtype(float))
-        opening = fund.opening_state(split)
+        opening = opening_state(fund, split)
         #: Every path starts alike, so one is enough.
         starts = [_rows(part, float)[:, 0] for part in opening]
         self._opening = np.concatenate(starts).astype(self.real)
@@ -53,7 +54,7 @@ class Block:
 
     def open(self) -> None:
         """Return to today's balance sheet."""
-        _spread(self._opening, self._memory)
+        fill_rows(self._opening, self._memory)
 
     def bookmark(self) -> Callable[[], None]:
         """What brings the state back to where it is now."""
@@ -96,11 +97,3 @@ class Block:
 def _rows(records: Records, real: Any) -> Floats:
     rows: Floats = records.view(real).reshape(-1, LANES)
     return rows
-
-
-@entry
-def _spread(values: Floats, rows: Floats) -> None:
-    for index in range(len(values)):
-        row, value = rows[index], values[index]
-        for i in range(LANES):
-            row[i] = value

@@ -1,4 +1,4 @@
-"""A fund ready to project: its plan and its opening state."""
+"""A fund ready to project, and the plan that the kernel follows for it."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,7 +9,6 @@ from ownfunds.model.alm.allocation import CLASSES, FIRST_ISSUER, PURCHASE, targe
 from ownfunds.model.alm.contract_terms import Contracts, build_contracts
 from ownfunds.model.alm.flexing import Pools, Savings, pooled_schedule, project_pools
 from ownfunds.model.alm.ladder import Ladder, build_ladder
-from ownfunds.model.alm.opening_assets import breakeven_for, hedge_book, opening_bonds
 from ownfunds.model.alm.plan import (
     POCKET_TERMS,
     AssetTerms,
@@ -18,18 +17,9 @@ from ownfunds.model.alm.plan import (
     rules_record,
     split_off_pockets,
 )
-from ownfunds.model.alm.rules import PPB_VINTAGES, FundRules
+from ownfunds.model.alm.priced_assets import breakeven_for, hedge_book
+from ownfunds.model.alm.rules import FundRules
 from ownfunds.model.alm.schedule import PolicyShock, build_schedule
-from ownfunds.model.alm.state import (
-    BOOKS,
-    CONTRACT,
-    DETAIL,
-    GROUP,
-    HEDGE,
-    POCKET,
-    POINT,
-    State,
-)
 from ownfunds.model.alm.tables.portfolio import Portfolio
 from ownfunds.model.alm.tariffs import group_by_tariff, plain_tariffs
 from ownfunds.model.arrays import Floats, Integers, Records
@@ -118,7 +108,7 @@ class Fund:
         """Of the general assets, with the bonds' accrued interest. Cash is at market value."""
         holdings = self.portfolio.holdings
         book = np.where(holdings.kind == "cash", holdings.market_value, holdings.book_value).sum()
-        return float(book + self.ladder.book_value + self._hedges_book[0])
+        return float(book + self.ladder.book_value + self.hedges_book[0])
 
     @property
     def book_equity(self) -> float:
@@ -157,7 +147,7 @@ class Fund:
     def terms(self) -> Integers:
         """The longest zero-coupon price needed at each date."""
         terms = np.maximum(self.bond_terms, self.rules.reference_term)
-        contracts = self._contracts.terms[self._contracts.terms["maturity"] <= self.rules.years]
+        contracts = self.contracts.terms[self.contracts.terms["maturity"] <= self.rules.years]
         np.maximum.at(terms, contracts["maturity"], contracts["annuity_years"])
         if hedges := self.hedges:
             terms[: hedges.years] = np.maximum(terms[: hedges.years], hedges.term)
@@ -182,7 +172,7 @@ class Fund:
             other_equity_share=self.other_equity_share,
             has_own_rules=int(self.portfolio.own_rules is not None),
             has_weight_rules=int(any(self._has_weight_rule(kind) for kind in CLASSES)),
-            revalues_annuities=int(self._contracts.terms["profit_share"].any()),
+            revalues_annuities=int(self.contracts.terms["profit_share"].any()),
         )
         savings, others = self._savings(horizon, shock), self.rows[1]
         contracts = build_contracts(self.portfolio, self.rules, horizon, shock.take(others))
@@ -204,7 +194,7 @@ class Fund:
             self.ladder.issuers,
             np.array(self.rules.purchases, PURCHASE),
             self.bond_terms,
-            AssetTerms(horizon, self.breakeven, self.adjustment_shape, self._hedges_book),
+            AssetTerms(horizon, self.breakeven, self.adjustment_shape, self.hedges_book),
         )
 
     def project_pools(self, horizon: int = 0, shock: PolicyShock = PolicyShock()) -> Pools:  # noqa: B008
@@ -217,30 +207,8 @@ class Fund:
             )
         return project_pools(savings, self.rules.social_levies, horizon)
 
-    def opening_state(self, detailed: bool = False) -> State:
-        """Today's balance sheet on every path of a block."""
-        tariffs, _, reserve, policies, *_ = self._opening_savings
-        points = np.zeros(len(reserve), POINT)
-        points["reserve"], points["policies"] = reserve[:, None], policies[:, None]
-        details = np.zeros(len(reserve) * detailed, DETAIL)
-        details["guaranteed"] = reserve[: len(details), None]
-        groups, credited = np.zeros(tariffs.shape[1], GROUP), tariffs["last_credited_rate"][0]
-        groups["reserve"] = np.add.reduceat(reserve, tariffs["first"][0])[:, None]
-        groups["credited_rate"], groups["growth"] = credited[:, None], 1.0
-        held = self._opening_savings.pockets["point"][0]
-        pockets = np.zeros(len(held), POCKET)
-        pockets["units"] = self.portfolio.model_points.units[self.rows[0][held], None]
-
-        issuers, rungs, *indexed = opening_bonds(self.ladder, self.bond_terms)
-        assets = *indexed, np.zeros(len(self._hedges_book) - 1, HEDGE)
-        books = self._opening_books(float(reserve.sum()), float(policies.sum()))
-        if reserve.sum() > 0:
-            books["credited_rate"] = np.average(credited, weights=groups["reserve"][:, 0])
-        contracts = self._opening_contracts()
-        return State(books, issuers, rungs, groups, points, details, contracts, pockets, *assets)
-
     @cached_property
-    def _hedges_book(self) -> Floats:
+    def hedges_book(self) -> Floats:
         """By date, until they end or are sold."""
         return np.append(self.hedges.book[:-1][: self.rules.years] if self.hedges else [], 0.0)
 
@@ -249,11 +217,11 @@ class Fund:
         return group_by_tariff(self.portfolio.model_points, self.rules, self.last_credited_rate)
 
     @cached_property
-    def _contracts(self) -> Contracts:
+    def contracts(self) -> Contracts:
         return build_contracts(self.portfolio, self.rules, 0, PolicyShock())
 
     @cached_property
-    def _opening_savings(self) -> Savings:
+    def opening_savings(self) -> Savings:
         return self._savings(0, PolicyShock())
 
     def _point_by_point(self, horizon: int, shock: PolicyShock) -> Savings:
@@ -282,37 +250,3 @@ class Fund:
         )
         opening = pools.reserve[0], pools.policies[0]
         return Savings(tariffs, schedule, *opening, *pools.mass_lapse(horizon), pockets)
-
-    def _opening_contracts(self) -> Records:
-        terms, points = self._contracts.terms, self.portfolio.model_points
-        contracts = np.zeros(len(terms), CONTRACT)
-        contracts["policies"] = (points.policies * (points.start == 0))[self.rows[1], None]
-        provided = points.reserve * (points.start == 0) * ~points.holds_units
-        contracts["provision"] = provided[self.rows[1], None]
-        contracts["uplift"] = contracts["assured"] = 1.0
-        contracts["couples"] = contracts["policies"] * (terms["reversion"] > 0)[:, None]
-        contracts["account"], contracts["base"] = (
-            terms["account"][:, None],
-            terms["benefit"][:, None],
-        )
-        return contracts
-
-    def _opening_books(self, reserves: float, policies: float) -> Records:
-        holdings, rules, points = self.portfolio.holdings, self.rules, self.portfolio.model_points
-        books = np.zeros(1, BOOKS)
-        books["cash"] = holdings.total("cash")[0]
-        books["equity"], books["equity_book"] = holdings.total("equity")
-        books["property"], books["property_book"] = holdings.total("property")
-        books["equity_pdd"], books["property_pdd"] = rules.pdd.equity, rules.pdd.property
-        books["hedges_book"] = self._hedges_book[0]
-        books["reserves"], books["policies"], books["units"] = reserves, policies, self.units
-        protection = ~points.in_euros & ~points.holds_units & (points.start == 0)
-        books["provisions"] = points.reserve[protection].sum()
-        books["vintages"][0, PPB_VINTAGES - len(rules.ppb) :] = np.array(rules.ppb)[:, None]
-        books["ppb"] = sum(rules.ppb)
-        books["capitalisation"], books["pre"] = rules.capitalisation_reserve, rules.pre
-        books["legal_debit"] = rules.legal_debit
-        books["expected_rate"] = self.last_expected_rate
-        for name in ("price_index", "lapse_factor", "mortality_factor", "expense_factor"):
-            books[name] = 1.0
-        return books

@@ -45,6 +45,12 @@ class Learning:
     training: Floats
     held_out: Floats
 
+    def __add__(self, later: "Learning") -> "Learning":
+        steps = np.r_[self.steps, self.steps[-1] + later.steps]
+        return Learning(
+            steps, np.r_[self.training, later.training], np.r_[self.held_out, later.held_out]
+        )
+
 
 def train(
     whole: Source,
@@ -53,12 +59,16 @@ def train(
     shocks: tuple[str, ...],
     settings: CashflowSettings,
     stream: Stream,
+    earlier: CashflowProxy | None = None,
 ) -> tuple[CashflowProxy, Learning]:
     """Learn from `whole` paths, and from `early` ones that stop after their real-world years.
 
-    `held_out` is only ever measured.
+    `held_out` is only ever measured. Training goes on from the `earlier` network, if there is one.
     """
-    encoding, extremes = Encoding.fit(next(whole(stream.child("encoding"))), shocks), []
+    if earlier:
+        encoding, extremes = earlier.encoding, [earlier.low, earlier.high]
+    else:
+        encoding, extremes = Encoding.fit(next(whole(stream.child("encoding"))), shocks), []
 
     def whole_batches(stream: Stream) -> Iterator[Batch]:
         random = stream.generator()
@@ -80,6 +90,7 @@ def train(
     rows = groups(held_out.run, stream.child("held out").generator())[:CHECKED_GROUPS].ravel()
     check = as_batch(held_out.take(rows), encoding)
     weights = initial_weights(settings.cell, settings.units, check.inputs, stream.generator())
+    weights = earlier.weights if earlier else weights
     descent, losses, curve = Descent(weights, encoding, settings), [], []
     checks = np.ceil(np.linspace(0, settings.steps, CHECKS + 1))
     for step in range(1, settings.steps + 1):

@@ -1,5 +1,6 @@
 """The steps of the cash-flow proxy's two flows."""
 
+from dataclasses import replace
 from functools import partial
 from itertools import repeat
 
@@ -51,15 +52,37 @@ def prepare_reference(
 
 @step("Train the network on the engine's paths")
 def train_on_engine(
-    reference: ReferenceModel, settings: CashflowSettings
+    reference: ReferenceModel, settings: CashflowSettings, earlier: CashflowProxy | None = None
 ) -> tuple[Recurrent, Learning]:
+    """After an `earlier` network, on new paths and at half the learning rate."""
     engine = reference.engine
     whole = partial(training_samples, reference, settings)
     early = partial(real_world_samples, reference, settings) if reference.sales.years else None
     held_out, stream = next(whole(engine.stream("cashflow held out"))), engine.stream("cashflow")
-    network, learning = train(whole, early, held_out, SHOCKS, settings, stream)
+    if earlier:
+        stream, settings = (
+            stream.child("again"),
+            replace(settings, learning_rate=settings.learning_rate / 2),
+        )
+    network, learning = train(whole, early, held_out, SHOCKS, settings, stream, earlier)
     curve = engine.fund.curve.log_discount(np.arange(network.years + TERMS[-1] + 1))
     return Recurrent(network, curve, engine.source.expected_inflation), learning
+
+
+def train_and_validate(
+    reference: ReferenceModel, settings: CashflowSettings
+) -> tuple[Recurrent, Learning, ComparedRuns]:
+    """A network that fails on its worst run alone trains as long again, and meets the same runs.
+
+    That gate turns on one rare case, so with any fixed number of steps some seeds would fail it.
+    """
+    training, limits = settings.for_training(), settings.validation
+    function, learning = train_on_engine(reference, training)
+    runs = validate_proxy(function.network, reference, settings)
+    if runs.rmse > limits.max_rmse or runs.max_error <= limits.max_error:
+        return function, learning, runs
+    function, more = train_on_engine(reference, training, function.network)
+    return function, learning + more, validate_proxy(function.network, reference, settings)
 
 
 @step("Value the certainty equivalent")

@@ -66,6 +66,19 @@ def test_a_second_round_is_one_command(fitted, tour, folder, tmp_path):
     assert "its factors are" in invoke(*words, "--proxy", "mine", "--factors", other).stderr
 
 
+@pytest.mark.servers
+def test_a_second_round_teaches_the_proxy_and_is_judged_on_the_points_kept_back(folder, tmp_path):
+    words = "fit", "--name", "two", "--method", "polynomial", "--workspace", tmp_path
+    words += ("--second-round", "--factors", folder / "factors.csv", "--own-funds", 100)
+    assert "give its --quantile-inputs" in invoke(*words, *files(folder, "fitting")).stderr
+    found = answer(*words, *files(folder, "fitting", "quantile"))
+    errors = found["validation"]["errors"]["nav"]["quantile"]
+    assert (found["second_round_points"], errors["points"]) == (24, 8)
+    assert found["metamodel"]["points"] == 32
+    assert abs(errors["bias"]) < 0.5  # these results are 2 under the first round's model
+    assert "24 more near the quantile" in Path(found["report"]).read_text("utf-8")
+
+
 def test_a_registered_proxy_gives_the_analyses_of_its_report(fitted, tour):
     found = answer("analyse", "--proxy", "mine/1", "--loss", 40, "--workspace", tour.workspace)
     assert found["standalone"] == pytest.approx(fitted["analysis"]["standalone"])

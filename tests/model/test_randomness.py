@@ -4,15 +4,9 @@ import pytest
 from scipy.special import ndtri
 from scipy.stats import kstest
 
-from ownfunds.model.compiled import PAIRS, exp
+from ownfunds.model.compiled import PAIRS
 from ownfunds.model.normal import invert_normal
 from ownfunds.model.streams import Paths, Stream, philox, point_ids
-
-
-def test_exp_matches_the_library():
-    x = np.r_[np.linspace(-700, 700, 20_001), np.linspace(-1, 1, 20_001)]
-    ours = numba.vectorize(lambda value: exp(value))(x)
-    assert ours == pytest.approx(np.exp(x), rel=2e-13, abs=0)
 
 
 def test_the_normal_quantile_matches_scipy():

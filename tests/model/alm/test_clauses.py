@@ -17,7 +17,7 @@ from ownfunds.model.valuation.accounts import certain_accounts
 from ownfunds.model.valuation.outer_points import InOneYear
 
 from support import funds
-from support.oracle import value_path
+from support.oracle.fund import value_path
 
 CERTAIN, WORLD = Economy.certain(0.0), RealWorldSettings().build()
 Q = funds.MORTALITY.qx[0]

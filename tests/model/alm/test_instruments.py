@@ -23,8 +23,8 @@ from ownfunds.model.valuation.outer_points import Given, InOneYear, OverYears, T
 
 from support import funds
 from support.instruments import RISKY, derivatives, with_instruments
-from support.oracle import value_path
-from support.oracle_assets import AssetOracle
+from support.oracle.fund import value_path
+from support.oracle.instruments import AssetOracle
 
 WORLD = RealWorldSettings((*DEFAULT_FACTORS, "mass_lapse")).build()
 PDD, FOLLOWING = Impairment(0.2, 5e4, 1e4), AdjustmentResponse(0.2, 0.3)

@@ -21,7 +21,7 @@ from ownfunds.model.streams import Stream
 from ownfunds.model.valuation.outer_points import InOneYear
 
 from support import funds
-from support.oracle import value_path
+from support.oracle.fund import value_path
 
 WORLD = RealWorldSettings().build()
 CERTAIN = Economy.certain(0.02)

@@ -5,10 +5,13 @@ import pytest
 from scipy.special import ndtri
 
 from ownfunds.model.capital.distribution import NEAR_QUANTILE, quantile_design
+from ownfunds.model.capital.outside import OutsideData
 from ownfunds.model.proxy.domain import Domain
 from ownfunds.model.proxy.methods import ProxySettings
-from ownfunds.model.proxy.polynomial import Polynomial
-from ownfunds.model.proxy.proxy import Proxy
+from ownfunds.model.proxy.polynomial import LeastSquares, Polynomial
+from ownfunds.model.proxy.proxy import Blend, Proxy
+from ownfunds.model.proxy.second_round import learn_tail
+from ownfunds.model.proxy.validation import QUANTILE
 from ownfunds.model.streams import Stream
 
 from support.guarantee import LAW, SCR, TODAY, WORLD, estimate, exact, simulated
@@ -44,9 +47,27 @@ def test_the_stated_error_covers_the_bias_of_a_shape_that_is_wrong():
 
 
 def test_a_second_round_narrows_the_error():
-    errors, stated = errors_of(ProxySettings(kinks=2), 2, 262_144, 262_144)
-    assert np.abs(errors).max() < 0.005
-    assert (np.abs(errors) < 3 * stated).all()
+    errors, stated = errors_of(ProxySettings(kinks=2), 12, 32_768, 32_768)
+    assert rms(errors) < 0.002 * np.sqrt(8)  # what 8 times the paths must reach
+    assert 0.5 < rms(errors / stated) < 1.5
+
+
+def test_a_second_round_keeps_points_back_and_a_blend_learns_like_its_polynomial():
+    generator = np.random.default_rng(1)
+    first = simulated(np.linspace(-0.4, 0.5, 400)[:, None], 12_800, generator)
+    near = simulated(np.linspace(-0.29, -0.26, 32)[:, None], 64_000, generator)
+    data = OutsideData(WORLD.names, first, {QUANTILE: near}, []).as_second_round()
+    kept, taught = data.references[QUANTILE], data.lessons
+    assert len(kept.labels) == 8
+    assert sorted([*kept.labels, *taught.labels]) == sorted(near.labels)
+
+    line = LeastSquares(max_degree=2).fit(first.points, first.values["nav"])
+    given = first.points, first.values["nav"], taught.points, taught.values["nav"]
+    blend = Blend(("a", "b"), (line, line), np.array([0.3, 0.7]), {})
+    alone, blended = (learn_tail(x, *given).predict(kept.points) for x in (line, blend))
+    before, after = (x - exact(kept.points[:, 0]) for x in (line.predict(kept.points), alone))
+    assert rms(after) < rms(before) / 2
+    assert blended == pytest.approx(alone)
 
 
 def test_a_quantile_design_spreads_evenly_in_probability():

@@ -9,7 +9,7 @@ from ownfunds.model.proxy.domain import Domain
 from ownfunds.model.proxy.noise import fitted_variance
 from ownfunds.model.proxy.polynomial import LeastSquares
 from ownfunds.model.proxy.proxy import Proxy
-from ownfunds.model.proxy.terms.bases import Basis, terms_up_to
+from ownfunds.model.proxy.terms.bases import Basis, evaluate_terms, terms_up_to
 from ownfunds.model.proxy.terms.gram import CrossProducts
 from ownfunds.model.proxy.terms.selection import Regression, Selection
 from ownfunds.model.real_world.settings import RealWorldSettings
@@ -122,3 +122,16 @@ def test_cross_products_that_are_kept_equal_those_computed_afresh():
     for terms in ([[0, 0], [1, 0], [0, 1]], [[2, 1], [0, 1], [0, 0], [0, 3]], [[0, 0], [2, 1]]):
         table = np.vstack([powers(np.array(terms), points), target])
         assert products.of(np.array(terms)) == pytest.approx(table * weights @ table.T, rel=1e-12)
+
+
+def test_repeated_points_and_few_points_give_the_plain_products():
+    rng = np.random.default_rng(1)
+    points, terms = (
+        np.repeat(rng.normal(size=(50, 3)), rng.integers(1, 6, 50), 0),
+        terms_up_to(4, 3),
+    )
+    target, weights = rng.normal(size=len(points)), rng.uniform(0.5, 2, len(points))
+    table = np.vstack([(points ** terms[:, None]).prod(axis=2), target])
+    assert evaluate_terms("monomial", points, terms) == pytest.approx(table[:-1])
+    products = CrossProducts(lambda t, x: evaluate_terms("monomial", x, t), points, target, weights)
+    assert products.of(terms) == pytest.approx(table * weights @ table.T)

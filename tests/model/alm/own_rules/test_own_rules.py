@@ -16,7 +16,7 @@ from ownfunds.model.valuation.projection import Projector
 from ownfunds.model.valuation.trace import count_overrulings
 
 from support import funds
-from support.oracle_contracts import OwnRules
+from support.oracle.contracts import OwnRules
 
 
 def traced(fund):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ownfunds.commands.terminal import table
+from ownfunds.commands.views.terminal import table
 
 _SHOWN = 15
 

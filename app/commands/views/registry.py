@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ownfunds.commands.terminal import table, verdict
-from ownfunds.commands.verdicts import against_champion, gates_table
+from ownfunds.commands.views.terminal import table, verdict
+from ownfunds.commands.views.verdicts import against_champion, gates_table
 
 #: Lines or terms shown of a long list. The JSON has them all.
 MOST = 12

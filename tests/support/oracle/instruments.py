@@ -7,7 +7,7 @@ import numpy as np
 
 from ownfunds.model.esg.calibration.real_bonds import RealBonds, real_discounts
 
-from support.oracle import Bond, Oracle, par_rate
+from support.oracle.fund import Bond, Oracle, par_rate
 
 
 @dataclass

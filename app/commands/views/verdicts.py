@@ -3,7 +3,7 @@
 from typing import Any
 
 from ownfunds.commands.common import Options
-from ownfunds.commands.terminal import money, percent, table, verdict
+from ownfunds.commands.views.terminal import money, percent, table, verdict
 from ownfunds.model.findings import Finding
 
 #: How a version's `status` is told.

@@ -1,0 +1,1 @@
+"""How results and faults look in a terminal."""

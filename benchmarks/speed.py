@@ -1,0 +1,118 @@
+"""Times as ratios to the release's, taken in turn in one run: `speed.py [PART...]`.
+
+The parts are projections, commands, main_job and first_run. The release is checked out from this
+repository's history, and runs on the same libraries. Keep the machine otherwise idle.
+"""
+
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+import time
+from io import BytesIO
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from _common import report, timed_command
+
+import ownfunds
+
+RELEASE, ROOT = "192612d", Path(__file__).parents[1]
+#: Prints the paths per CPU second at 4,096 real-world years, as `run` and `nested` project them.
+PROJECTING = """
+import time
+from ownfunds.api import common
+from ownfunds.model.parallel import using_threads
+if hasattr(common, "build_engine"):
+    engine = common.build_engine(common.open_study(None, None))
+else:
+    from ownfunds.model.valuation.arithmetic import in_{arithmetic} as rounded
+    engine = rounded(common.quick_setup(None, None).engine)
+with using_threads(1):
+    engine = engine.with_controls()
+    points, started = engine.real_world.draw(4096, engine.stream("speed")), time.process_time()
+    engine.in_one_year(points, 64, "speed")
+print(4096 * 64 / (time.process_time() - started))
+"""
+
+
+def check_out_release(folder):
+    """The environment in which `ownfunds` is the release."""
+    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+    with tarfile.open(fileobj=BytesIO(archive)) as files:
+        files.extractall(folder / "files", filter="data")
+    package = (folder / "files/app").rename(folder / "ownfunds")
+    for layer in ("flows", "tasks", "data_contracts", "model"):
+        (folder / "files" / layer).rename(package / layer)
+    subprocess.run([sys.executable, "-m", "compileall", "-q", package], check=True)
+    return {"PYTHONPATH": str(folder)}
+
+
+def in_turn(name, measure, sides, target, rounds=3, form=".1f"):
+    """The median of each side's figures, and of their ratio round by round."""
+    ours, theirs = np.array([[measure(side) for side in sides] for _ in range(rounds)]).T
+    figures = f"{np.median(ours):{form}} for {np.median(theirs):{form}}"
+    report(f"{name}: {figures}", f"{np.median(ours / theirs):.2f}", target)
+
+
+def projections(sides, _):
+    for arithmetic, target in (("single", "at least 1.6"), ("double", "")):
+        command = [sys.executable, "-P", "-c", PROJECTING.format(arithmetic=arithmetic)]
+
+        def rate(side, command=command):
+            return float(subprocess.check_output(command, env=os.environ | side))
+
+        in_turn(f"Paths per CPU second, {arithmetic}", rate, sides, target, form=",.0f")
+
+
+def run_seconds(folder, side):
+    workspace = tempfile.mkdtemp(dir=folder)
+    result, seconds, memory = timed_command("run", "--workspace", workspace, **side)
+    print(f"    {seconds:.1f} s, {memory:.1f} GB, error {result['scr_se'] / result['scr']:.2%}")
+    return seconds
+
+
+def main_job(sides, folder):
+    in_turn("`run`, seconds", lambda side: run_seconds(folder, side), sides, "at most 0.5")
+
+
+def first_run(sides, folder):
+    def seconds(side):
+        cache = dict.fromkeys(("NUMBA_CACHE_DIR", "XDG_CACHE_HOME"), tempfile.mkdtemp(dir=folder))
+        return run_seconds(folder, side | cache)
+
+    in_turn("`run` with nothing compiled, seconds", seconds, sides, "at most 0.7", 1)
+
+
+def commands(sides, folder):
+    ownfunds.design(kind="real-world", count=20).to_csv(folder / "points.csv", index=False)
+    study = ownfunds.init(folder / "study").parent
+    points = pd.read_csv(study / "model_points.csv")
+    predicting = "predict", folder / "points.csv", "--proxy", "example", "--out", folder / "out.csv"
+
+    def timing(*words):
+        return lambda side: timed_command(*words, **side)[1]
+
+    def after_an_edit(side):
+        points["reserve"] += time.time() % 1
+        points.to_csv(study / "model_points.csv", index=False)
+        return timed_command("check", study, **side)[1]
+
+    in_turn("`check`, seconds", timing("check"), sides, "at most 0.5")
+    in_turn("`check` after an edit, seconds", after_an_edit, sides, "at most 0.5")
+    in_turn("`proxies list`, seconds", timing("proxies", "list"), sides, "at most 0.5")
+    in_turn("`predict` on 20 points, seconds", timing(*predicting), sides, "at most 0.5")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        both = [{}, check_out_release(scratch / "release")]
+        for number, each in enumerate(both):  # compiles, and leaves a proxy to list and to use
+            each["OWNFUNDS_HOME"] = str(scratch / f"workspace {number}")
+            timed_command("run", "--set", "budget=0.25", **each)
+        for part in (projections, commands, main_job, first_run):
+            if part.__name__ in sys.argv or len(sys.argv) == 1:
+                part(both, scratch)
