@@ -45,6 +45,10 @@ class Learning:
     training: Floats
     held_out: Floats
 
+    @property
+    def taken(self) -> int:
+        return int(self.steps[-1])
+
     def __add__(self, later: "Learning") -> "Learning":
         steps = np.r_[self.steps, self.steps[-1] + later.steps]
         return Learning(

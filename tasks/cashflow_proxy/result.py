@@ -112,7 +112,7 @@ class CashflowRun(Result):
             "training": {
                 "cell": self.settings.cell,
                 "units": self.settings.units,
-                "steps": self.settings.steps,
+                "steps": self.learning.taken,
                 "loss": self.learning.training[-1],
                 "held_out_loss": self.learning.held_out[-1],
             },

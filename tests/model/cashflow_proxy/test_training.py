@@ -61,6 +61,16 @@ def test_it_learns_best_estimates_that_it_never_saw(trained, reference):
     assert not any(gate.passed for gate in before.gates(TINY.validation, ""))
 
 
+@pytest.mark.parametrize("trained", ["gru"], indirect=True)
+def test_training_goes_on_from_an_earlier_network(trained, samples):
+    network, first = trained
+    settings = replace(TINY, steps=25, learning_rate=1e-4)
+    given = None, samples[1], SHOCKS, settings, Stream(1, "again"), network
+    learning = first + train(lambda _: repeat(samples[0]), *given)[1]
+    assert learning.held_out[-25:] == pytest.approx(first.held_out[-1], rel=0.1)
+    assert learning.taken == 325
+
+
 def test_numpy_predicts_what_jax_trained(trained, samples):
     network, paths = trained[0], samples[1].take(slice(0, None, 40)).histories
     stored = CashflowProxy.from_dict(json.loads(json.dumps(network.to_dict())))
