@@ -5,6 +5,7 @@ Each gap is set against the standard error that `run` states for that figure, or
 
 import sys
 
+import numpy as np
 from _common import report
 from _funds import FUNDS
 from _lsmc import setup_of
@@ -28,7 +29,7 @@ def gaps(fund):
     rounded, tail = (position.measure(each.in_one_year(worst, PATHS, "tail"))[0] for each in both)
     stated = error * (50_000 / setup.study.capital.today_paths) ** 0.5
     on_loss = ours - exact - single.discount * (rounded - tail).mean()
-    wanted = PRECISION * (exact - single.discount * tail.max())
+    wanted = PRECISION * (exact - single.discount * np.median(tail))
     return abs(ours - exact) / stated, abs(on_loss) / wanted
 
 

@@ -92,6 +92,8 @@ class OutsideData:
 
 
 def calibrate(data: OutsideData, settings: ProxySettings, discount: float) -> Proxy:
+    if data.lessons and settings.method in ("neural", "replicating"):
+        raise SettingError("--second-round needs a polynomial, so not that --method.")
     points = data.fitting.points
     market, targets = data.market(discount), dict[str, Function]()
     for name, values in data.fitting.values.items():
@@ -111,9 +113,9 @@ def _focus(data: OutsideData, own_funds: Floats) -> Focus:
     if draws is None and data.world is not None:
         draws = data.world.draw(2**15, Stream(0, "focus"))
     if draws is None:
-        return Focus()
+        return Focus(keeps_first=bool(data.lessons))
     rough = ROUGH.fit(data.fitting.points, own_funds)
-    return Focus(float(np.quantile(rough.predict(draws), LEVEL)))
+    return Focus(float(np.quantile(rough.predict(draws), LEVEL)), bool(data.lessons))
 
 
 def gather_references(data: OutsideData, proxy: Proxy | None) -> References:

@@ -76,6 +76,8 @@ class Focus:
     """Where own funds must be right: near `level`, their quantile; without it, where lowest."""
 
     level: float | None = None
+    #: Whether the first method must keep a share, since it will learn from a second round there.
+    keeps_first: bool = False
 
     def weights(self, predicted: Floats) -> Floats:
         """By the predicted value, never the observed one, whose noise would choose the points."""
@@ -105,6 +107,8 @@ class Stacking:
         gains = weighted[0] ** 2 - (shares @ weighted) ** 2
         if gains.mean() <= CLEAR_GAIN * gains.std() / np.sqrt(len(gains)):
             shares = np.eye(len(names))[0]
+        if self.focus and self.focus.keeps_first:
+            shares[0] = max(shares[0], LEAST_SHARE)
         kept = np.flatnonzero(shares >= LEAST_SHARE)
         return Blend(
             tuple(names[index] for index in kept),

@@ -9,23 +9,20 @@ from ownfunds.model.proxy.kinks import Kinked
 from ownfunds.model.proxy.noise import fitted_variance
 from ownfunds.model.proxy.polynomial import Polynomial
 from ownfunds.model.proxy.proxy import Blend, Function, parts_of
-from ownfunds.model.settings import SettingError
 
 
 def learn_tail(
     function: Function, points: Floats, values: Floats, near: Floats, precise: Floats
 ) -> Function:
-    """Fit the coefficients of its polynomial again, on the first points and on those `near`.
+    """Fit the coefficients again, on the first points and on those `near`. In a blend, those of
+    the polynomial, which comes first.
 
     Each counts in inverse proportion to the scatter of its kind about the function. That of the
     precise values includes what the function's shape cannot follow, so they do not bend it out
     of shape.
     """
     parts = parts_of(function)
-    index = next((i for i, x in enumerate(parts) if isinstance(x, Polynomial | Kinked)), None)
-    if index is None:
-        raise SettingError("--second-round needs a polynomial. Give --method polynomial.")
-    part = parts[index]
+    part = parts[0]
     assert isinstance(part, Polynomial | Kinked)
     first, second = values - function.predict(points), precise - function.predict(near)
     shape, least = fitted_variance(points, first), 1e-12 * values.var() + 1e-300
@@ -36,7 +33,7 @@ def learn_tail(
     change = np.linalg.lstsq(table.T / size, np.r_[first, second] * roots, rcond=None)[0] / size
     if not isinstance(function, Blend):
         return _moved(part, change)
-    parts[index] = _moved(part, change / function.shares[index])
+    parts[0] = _moved(part, change / function.shares[0])
     return replace(function, parts=tuple(parts))
 
 

@@ -6,6 +6,7 @@ from scipy.special import ndtri
 
 from ownfunds.model.capital.distribution import NEAR_QUANTILE, quantile_design
 from ownfunds.model.capital.outside import OutsideData
+from ownfunds.model.proxy.choosing import Focus, Stacking
 from ownfunds.model.proxy.domain import Domain
 from ownfunds.model.proxy.methods import ProxySettings
 from ownfunds.model.proxy.polynomial import LeastSquares, Polynomial
@@ -68,6 +69,16 @@ def test_a_second_round_keeps_points_back_and_a_blend_learns_like_its_polynomial
     before, after = (x - exact(kept.points[:, 0]) for x in (line.predict(kept.points), alone))
     assert rms(after) < rms(before) / 2
     assert blended == pytest.approx(alone)
+
+
+def test_a_blend_keeps_a_polynomial_for_the_second_round_to_teach():
+    points = np.linspace(-0.4, 0.5, 400)[:, None]
+    methods = {"poor": LeastSquares(max_degree=1), "good": LeastSquares()}
+    plain, kept = (
+        Stacking(methods, Focus(keeps_first=each)).fit(points, np.exp(3 * points[:, 0]))
+        for each in (False, True)
+    )
+    assert (plain.methods, kept.methods) == (("good",), ("poor", "good"))
 
 
 def test_a_quantile_design_spreads_evenly_in_probability():
