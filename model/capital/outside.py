@@ -108,14 +108,16 @@ def calibrate(data: OutsideData, settings: ProxySettings, discount: float) -> Pr
 
 
 def _focus(data: OutsideData, own_funds: Floats) -> Focus:
-    """On the quantile of a rough fit, if the real world is known."""
-    draws = data.draws
+    """On a rough fit's quantile; or without a real world, its value at the points near it."""
+    draws, level = data.draws, LEVEL
     if draws is None and data.world is not None:
         draws = data.world.draw(2**15, Stream(0, "focus"))
+    if draws is None and QUANTILE in data.references:
+        draws, level = data.references[QUANTILE].points, 0.5
     if draws is None:
-        return Focus(keeps_first=bool(data.lessons))
+        return Focus()
     rough = ROUGH.fit(data.fitting.points, own_funds)
-    return Focus(float(np.quantile(rough.predict(draws), LEVEL)), bool(data.lessons))
+    return Focus(float(np.quantile(rough.predict(draws), level)), bool(data.lessons))
 
 
 def gather_references(data: OutsideData, proxy: Proxy | None) -> References:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ownfunds.model.arrays import Floats
 from ownfunds.model.proxy.noise import require_variation
-from ownfunds.model.proxy.polynomial import LeastSquares, Polynomial
+from ownfunds.model.proxy.polynomial import ROUGH, LeastSquares, Polynomial
 
 #: Knots are tried at these shares of the points, then again between the best one's neighbours.
 SHARES = np.linspace(0.05, 0.95, 19)
@@ -20,6 +20,8 @@ SHARES = np.linspace(0.05, 0.95, 19)
 SMOOTH_DEGREE = 2
 #: What a hinge counts for in the information criterion, beside its terms: its direction and knot.
 HINGE_COST = 2
+#: The share of the points that count as near a level, and how many times each counts.
+NEAR_SHARE, NEAR_WEIGHT = 0.25, 4.0
 
 
 @dataclass(frozen=True)
@@ -68,10 +70,17 @@ class KinkSearch:
 
     polynomial: LeastSquares = LeastSquares()
     most: int = 2
+    #: A value near which the fit matters most, if there is one.
+    level: float | None = None
 
     def fit(self, points: Floats, values: Floats) -> Polynomial | Kinked:
         require_variation(points)
         weights, rows = self.polynomial.weigh(points, values), len(values)
+        if self.level is not None:
+            distance = np.abs(ROUGH.fit(points, values).predict(points) - self.level)
+            weights = (
+                np.where(distance <= np.quantile(distance, NEAR_SHARE), NEAR_WEIGHT, 1) * weights
+            )
 
         def criterion(function: Kinked) -> float:
             left = max(weights @ (values - function.predict(points)) ** 2, 1e-14 * spread, 1e-300)

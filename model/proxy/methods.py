@@ -40,7 +40,9 @@ class ProxySettings(LeastSquares):
         kinks = AUTO_KINKS * (self.method == "auto") if self.kinks is None else self.kinks
         replication = Replication(market, self.criterion, self.max_terms)
         methods: dict[str, Method] = {
-            "polynomial": KinkSearch(self.polynomial, kinks) if kinks else self.polynomial,
+            "polynomial": KinkSearch(self.polynomial, kinks, focus and focus.level)
+            if kinks
+            else self.polynomial,
             "curve-fitting": CurveFitting(self.polynomial),
             "replicating": replication,
             "neural": self.neural,
