@@ -8,7 +8,6 @@ from _funds import study_of
 
 from ownfunds.api.common import quick_setup
 from ownfunds.model.capital import lsmc
-from ownfunds.model.valuation.arithmetic import in_single_if_safe
 from ownfunds.tasks.lsmc.rounds import work_in_rounds
 from ownfunds.tasks.lsmc.steps import market_of
 from ownfunds.tasks.own_funds.steps import find_position
@@ -28,8 +27,8 @@ def kept(name, compute):
 
 
 def setup_of(fund, **overrides):
-    setup = quick_setup(study_of(fund), overrides)
-    return replace(setup, engine=in_single_if_safe(setup.engine).with_controls())
+    setup = quick_setup(study_of(fund), overrides, nested=True)
+    return replace(setup, engine=setup.engine.with_controls())
 
 
 def open_fund(fund, **overrides):

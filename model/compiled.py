@@ -107,7 +107,7 @@ def _double_exp(x: float) -> float:
     return (even + r * odd) * power_of_two
 
 
-def _single_exp(x: float) -> float:
+def _single_exp(x: float) -> Any:
     """To 1e-7 relative for |x| <= 80. The 1 is added last, so that its rounding has no bias."""
     x = min(max(x, -80.0), 80.0)
     shifted = x * _LOG2_E + _SINGLE_ROUNDER

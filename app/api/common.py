@@ -68,13 +68,13 @@ def read_inputs(study: "Study") -> "Inputs":
     return inputs
 
 
-def quick_setup(study: StudyPath, overrides: Overrides) -> "Setup":
+def quick_setup(study: StudyPath, overrides: Overrides, nested: bool = False) -> "Setup":
     """The route that flows take, untracked and with no control variate yet. Findings are logged."""
     from ownfunds.data_contracts.study.file import read_study
     from ownfunds.tasks.fund.setup import set_up
 
     with settings_as_input():
-        setup = set_up(read_study(study_path(study), overrides), quick=True)
+        setup = set_up(read_study(study_path(study), overrides), quick=True, nested=nested)
     tell(setup.findings)
     # An imported table that fails its tests is already among the findings.
     for failure in setup.failures if setup.calibration else []:

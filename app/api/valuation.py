@@ -76,7 +76,7 @@ def value_at(
     with keeping_findings(settings.policy):
         given = read_points(points, world.names)
     _refuse_impossible(given.values, given.table, world)
-    setup = quick_setup(study, overrides)
+    setup = quick_setup(study, overrides, nested=True)
     with using_threads(threads), settings_as_input(given.table.label):
         setup = replace(setup, engine=setup.engine.with_controls())
         valued = setup.engine.in_one_year(given.values, paths, "value", point_ids(given.scenario))

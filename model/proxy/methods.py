@@ -38,11 +38,10 @@ class ProxySettings(LeastSquares):
     def build(self, market: Market, points: int, focus: Focus | None = None) -> Method:
         """The method for so many fitting points, whose factors move `market`."""
         kinks = AUTO_KINKS * (self.method == "auto") if self.kinks is None else self.kinks
+        level = focus.level if focus else None
         replication = Replication(market, self.criterion, self.max_terms)
         methods: dict[str, Method] = {
-            "polynomial": KinkSearch(self.polynomial, kinks, focus and focus.level)
-            if kinks
-            else self.polynomial,
+            "polynomial": KinkSearch(self.polynomial, kinks, level) if kinks else self.polynomial,
             "curve-fitting": CurveFitting(self.polynomial),
             "replicating": replication,
             "neural": self.neural,

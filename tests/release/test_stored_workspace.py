@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import ownfunds
-from ownfunds.commands.registry_views import verification
+from ownfunds.commands.views.registry import verification
 from ownfunds.data_contracts.market.indices import read_indices
 from ownfunds.data_contracts.reading.files.source import Source
 from ownfunds.data_contracts.study.schema import Study
