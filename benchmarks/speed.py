@@ -20,9 +20,9 @@ from _common import report, timed_command
 import ownfunds
 
 RELEASE, ROOT = "192612d", Path(__file__).parents[1]
-#: Prints the paths per CPU second at 4,096 real-world years, as `run` and `nested` project them.
+#: For each line that it reads, prints the paths per CPU second at real-world years, as in `run`.
 PROJECTING = """
-import time
+import sys, time
 from ownfunds.api import common
 from ownfunds.model.parallel import using_threads
 if hasattr(common, "build_engine"):
@@ -32,9 +32,11 @@ else:
     engine = rounded(common.quick_setup(None, None).engine)
 with using_threads(1):
     engine = engine.with_controls()
-    points, started = engine.real_world.draw(4096, engine.stream("speed")), time.process_time()
-    engine.in_one_year(points, 64, "speed")
-print(4096 * 64 / (time.process_time() - started))
+    points = engine.real_world.draw(512, engine.stream("speed"))
+    for _ in sys.stdin:
+        started = time.process_time()
+        engine.in_one_year(points, 64, "speed")
+        print(512 * 64 / (time.process_time() - started), flush=True)
 """
 
 
@@ -58,13 +60,18 @@ def in_turn(name, measure, sides, target, rounds=3, form=".1f"):
 
 
 def projections(sides, _):
+    """In short turns, since a shared machine's speed changes from one second to the next."""
+
+    def rate(process):
+        print(file=process.stdin, flush=True)
+        return float(process.stdout.readline())
+
     for arithmetic, target in (("single", "at least 1.6"), ("double", "")):
         command = [sys.executable, "-P", "-c", PROJECTING.format(arithmetic=arithmetic)]
-
-        def rate(side, command=command):
-            return float(subprocess.check_output(command, env=os.environ | side))
-
-        in_turn(f"Paths per CPU second, {arithmetic}", rate, sides, target, form=",.0f")
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        ours, theirs = (subprocess.Popen(command, env=os.environ | x, **pipes) for x in sides)
+        with ours, theirs:
+            in_turn(f"Paths per CPU second, {arithmetic}", rate, (ours, theirs), target, 21, ",.0f")
 
 
 def run_seconds(folder, side):
@@ -88,17 +95,23 @@ def first_run(sides, folder):
 
 def commands(sides, folder):
     ownfunds.design(kind="real-world", count=20).to_csv(folder / "points.csv", index=False)
-    study = ownfunds.init(folder / "study").parent
+    study = folder / "study"
+    timed_command("init", study, **sides[1])
     points = pd.read_csv(study / "model_points.csv")
     predicting = "predict", folder / "points.csv", "--proxy", "example", "--out", folder / "out.csv"
 
     def timing(*words):
-        return lambda side: timed_command(*words, **side)[1]
+        def seconds(side):
+            result, taken, _ = timed_command(*words, **side)
+            assert "error" not in result, result
+            return taken
+
+        return seconds
 
     def after_an_edit(side):
         points["reserve"] += time.time() % 1
         points.to_csv(study / "model_points.csv", index=False)
-        return timed_command("check", study, **side)[1]
+        return timing("check", study)(side)
 
     in_turn("`check`, seconds", timing("check"), sides, "at most 0.5")
     in_turn("`check` after an edit, seconds", after_an_edit, sides, "at most 0.5")

@@ -6,6 +6,7 @@ import numpy as np
 
 from ownfunds.model.alm.fund import Fund
 from ownfunds.model.alm.schedule import PolicyShock
+from ownfunds.model.alm.shock import Shock
 from ownfunds.model.arrays import Floats
 from ownfunds.model.compiled import LANES
 from ownfunds.model.esg.conditions import Outlook
@@ -27,15 +28,22 @@ MARKET = (
 BOOKS = (
     *("results_carried", "assets", "gains_on_indices", "gains_on_bonds", "bond_coupons"),
     *("reserves", "units", "ppb", "capitalisation", "expected_rate", "credited_rate"),
+    "policies",
 )
-CERTAIN = ("certain_nav", "certain_surplus")
+#: What these take off the certain surplus says much of what the formula's shocks will cost.
+PROBES = {
+    "certain_rise": Shock(curve=lambda logs: logs - 0.015 * np.arange(len(logs))[:, None]),
+    "certain_fall": Shock(curve=lambda logs: logs + 0.015 * np.arange(len(logs))[:, None]),
+    "certain_crash": Shock(equity=-0.4),
+}
+CERTAIN = ("certain_nav", "certain_surplus", *PROBES)
 
 
 def describe_state(fund: Fund, inflation: float, points: OuterPoints) -> dict[str, Floats]:
     """By name, one value for each point.
 
     `CERTAIN`, the values if the forward rates came true from then on, sum the state up for the
-    cost of one path. `discount` is not a regressor: see `Trajectories`.
+    cost of a few paths. `discount` is not a regressor: see `Trajectories`.
     """
     start = partial(_state, fund, Economy.certain(inflation), points.horizon)
     figures = Sampler(fund, points, Stream(0, "certain"), start).means(1)
@@ -49,7 +57,11 @@ def _state(fund: Fund, source: Economy, horizon: int) -> Measure:
         figures = np.array([*_market(fund, outlook), *_books(projector, outlook)])
         totals, reached = projector.project(outlook, paths), projector.reached
         surplus = totals["assets"] - totals["best_estimate"] + reached["results"]
-        return np.vstack([figures, reached["tax_value"], totals["nav"], surplus])
+        branch = projector.branching(outlook, paths, None)
+        probed = (branch(projector.plan, shock, None) for shock in PROBES.values())
+        before = totals["assets"] - totals["best_estimate"]
+        losses = [before - after["assets"] + after["best_estimate"] for after in probed]
+        return np.vstack([figures, reached["tax_value"], totals["nav"], surplus, *losses])
 
     return measure
 

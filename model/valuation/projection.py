@@ -77,7 +77,7 @@ class Projector(Block):
         """
         return self._run_off(self.reach_horizon(outlook), outlook, paths, replay, shock, market)
 
-    def branching(self, outlook: Outlook, paths: Paths, market: Scenarios) -> Branch:
+    def branching(self, outlook: Outlook, paths: Paths, market: Scenarios | None) -> Branch:
         """`project` for many shocks, which share the real-world years."""
         carried, hedging = self.reach_horizon(outlook), copy(self._hedging)
         restore = self.bookmark() if outlook.years else self.open
