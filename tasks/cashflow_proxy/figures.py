@@ -73,7 +73,7 @@ def scatter_figure(runs: ComparedRuns, names: Sequence[str]) -> str | None:
     varied = [(n, x) for n, x in zip(names, runs.situation, strict=True) if np.ptp(x) > 1e-12]
     if not varied:
         return None
-    figure, axes = panels(-(-len(varied) // 4), 4, 2.1, sharey=True)
+    figure, axes = panels(-(-len(varied) // 4), 4, 2.1, fitted=True, sharey=True)
     for axis, (name, sizes) in zip(axes, varied, strict=False):
         axis.scatter(sizes, runs.errors, s=12, color=BLUE)
         axis.xaxis.set_major_locator(MaxNLocator(4))

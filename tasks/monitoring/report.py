@@ -110,7 +110,7 @@ def _sensitivities(monitor: Monitor, start: Floats, limit: float) -> list[str]:
         columns = [moving.get(name, at) for name, at in zip(INDICES, start, strict=True)]
         return monitor.ratio(np.column_stack(np.broadcast_arrays(*columns)))
 
-    single, lines = panels(1, len(INDICES), 2.3, sharey=True)
+    single, lines = panels(1, len(INDICES), 2.3, fitted=True, sharey=True)
     for axis, name, at in zip(lines, INDICES, start, strict=True):
         axis.plot(grids[name], ratio(**{name: grids[name]}), color=BLUE)
         axis.plot(at, monitor.ratio(start[None]), "o", color=ORANGE, markersize=4)

@@ -38,7 +38,7 @@ def _surfaces(analysis: Analysis, unit: Unit, percent: bool, measured: str) -> s
         values = np.ma.masked_invalid(surface.own_funds / unit.size)
         if values.count():
             filled = axis.contourf(surface.x, surface.y, values, 12, cmap="Blues_r")
-            figure.colorbar(filled, pad=0.02, fraction=0.12).ax.tick_params(labelsize=7)
+            figure.colorbar(filled, pad=0.02).ax.tick_params(labelsize=7)
             if values.min() < quantile < values.max():
                 axis.contour(
                     surface.x, surface.y, values, [quantile], colors=ORANGE, linestyles="-"

@@ -131,7 +131,6 @@ def label(axis: Axes, title: str, x: str = "", y: str = "") -> None:
 def embed(figure: Figure) -> str:
     """The figure as a `data:` address."""
     buffer = io.BytesIO()
-    figure.set_dpi(130)
     if engine := figure.get_layout_engine():  # `savefig` would draw it all once more to lay it out
         engine.execute(figure)
         figure.set_layout_engine(None)
