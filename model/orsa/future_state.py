@@ -14,7 +14,7 @@ from ownfunds.model.esg.generator.economy import Economy
 from ownfunds.model.streams import Paths, Stream
 from ownfunds.model.valuation.blocks import Measure, Sampler
 from ownfunds.model.valuation.outer_points import OuterPoints
-from ownfunds.model.valuation.projection import Projector
+from ownfunds.model.valuation.projection import NO_SHOCK, Projector
 
 MARKET = (
     "short_rate",
@@ -55,9 +55,9 @@ def _state(fund: Fund, source: Economy, horizon: int) -> Measure:
 
     def measure(outlook: Outlook, paths: Paths) -> Floats:
         figures = np.array([*_market(fund, outlook), *_books(projector, outlook)])
-        totals, reached = projector.project(outlook, paths), projector.reached
-        surplus = totals["assets"] - totals["best_estimate"] + reached["results"]
         branch = projector.branching(outlook, paths, None)
+        totals, reached = branch(projector.plan, NO_SHOCK, None), projector.reached
+        surplus = totals["assets"] - totals["best_estimate"] + reached["results"]
         probed = (branch(projector.plan, shock, None) for shock in PROBES.values())
         before = totals["assets"] - totals["best_estimate"]
         losses = [before - after["assets"] + after["best_estimate"] for after in probed]

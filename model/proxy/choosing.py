@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from ownfunds.model.arrays import Floats, Integers
-from ownfunds.model.proxy.noise import fitted_variance, require_variation
+from ownfunds.model.proxy.noise import fitted_variance, require_variation, tail_weights
 from ownfunds.model.proxy.polynomial import LeastSquares, Polynomial
 from ownfunds.model.proxy.proxy import Blend, Method
 from ownfunds.model.settings import SettingError
@@ -20,8 +20,8 @@ PLENTY = 2000
 LEAST_SHARE = 0.05
 #: A blend must beat the first method alone by this many standard errors of the gain.
 CLEAR_GAIN = 1.5
-#: The share of the held-out points that count as the tail, and how many times each counts.
-TAIL_SHARE, TAIL_WEIGHT = 0.25, 9.0
+#: How many times a held-out point in the tail counts.
+TAIL_WEIGHT = 9.0
 
 
 def folds(count: int) -> list[Integers]:
@@ -79,11 +79,6 @@ class Focus:
     #: Whether the first method must keep a share, since it will learn from a second round there.
     keeps_first: bool = False
 
-    def weights(self, predicted: Floats) -> Floats:
-        """By the predicted value, never the observed one, whose noise would choose the points."""
-        distance = predicted if self.level is None else np.abs(predicted - self.level)
-        return np.where(distance <= np.quantile(distance, TAIL_SHARE), TAIL_WEIGHT, 1.0)
-
 
 @dataclass(frozen=True)
 class Stacking:
@@ -102,7 +97,7 @@ class Stacking:
         best = errors[scores.argmin()]
         weighted = errors / np.sqrt(fitted_variance(points[rows], best))
         if self.focus:
-            weighted *= np.sqrt(self.focus.weights(values[rows] + best))
+            weighted *= np.sqrt(tail_weights(values[rows] + best, self.focus.level, TAIL_WEIGHT))
         shares = convex_shares(weighted)
         gains = weighted[0] ** 2 - (shares @ weighted) ** 2
         if gains.mean() <= CLEAR_GAIN * gains.std() / np.sqrt(len(gains)):

@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ownfunds.model.arrays import Floats
-from ownfunds.model.proxy.noise import require_variation
+from ownfunds.model.proxy.noise import require_variation, tail_weights
 from ownfunds.model.proxy.polynomial import ROUGH, LeastSquares, Polynomial
 
 #: Knots are tried at these shares of the points, then again between the best one's neighbours.
@@ -20,8 +20,8 @@ SHARES = np.linspace(0.05, 0.95, 19)
 SMOOTH_DEGREE = 2
 #: What a hinge counts for in the information criterion, beside its terms: its direction and knot.
 HINGE_COST = 2
-#: The share of the points that count as near a level, and how many times each counts.
-NEAR_SHARE, NEAR_WEIGHT = 0.25, 4.0
+#: How many times a point near the level that matters counts.
+NEAR_WEIGHT = 4.0
 
 
 @dataclass(frozen=True)
@@ -77,10 +77,8 @@ class KinkSearch:
         require_variation(points)
         weights, rows = self.polynomial.weigh(points, values), len(values)
         if self.level is not None:
-            distance = np.abs(ROUGH.fit(points, values).predict(points) - self.level)
-            weights = (
-                np.where(distance <= np.quantile(distance, NEAR_SHARE), NEAR_WEIGHT, 1) * weights
-            )
+            rough = ROUGH.fit(points, values).predict(points)
+            weights = tail_weights(rough, self.level, NEAR_WEIGHT) * weights
 
         def criterion(function: Kinked) -> float:
             left = max(weights @ (values - function.predict(points)) ** 2, 1e-14 * spread, 1e-300)

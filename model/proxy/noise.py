@@ -1,9 +1,12 @@
-"""What every method asks of its fitting points: that they vary, and how noisy each is."""
+"""What every method asks of its fitting points: that they vary, and how much each counts."""
 
 import numpy as np
 
 from ownfunds.model.arrays import Floats
 from ownfunds.model.settings import SettingError
+
+#: The share of the points that count as the tail.
+TAIL_SHARE = 0.25
 
 
 def require_variation(points: Floats) -> None:
@@ -28,3 +31,12 @@ def fitted_variance(points: Floats, residuals: Floats) -> Floats:
         move = terms @ (solver @ (squares * np.exp(-logs) - 1))
         logs += move / max(np.abs(move).max(), 1.0)
     return np.exp(logs)
+
+
+def tail_weights(predicted: Floats, level: float | None, weight: float) -> Floats:
+    """`weight` for the points nearest to `level`, or without one the lowest; and 1 for the others.
+
+    It goes by the predicted value, never the observed one, whose noise would choose the points.
+    """
+    distance = predicted if level is None else np.abs(predicted - level)
+    return np.where(distance <= np.quantile(distance, TAIL_SHARE), weight, 1.0)

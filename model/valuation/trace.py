@@ -1,6 +1,6 @@
 """One path, year by year; and how often a study's own rules are overruled."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -15,6 +15,7 @@ from ownfunds.model.esg.generator.economy import Economy
 from ownfunds.model.esg.scenarios import ScenarioSource
 from ownfunds.model.streams import Paths, Stream
 from ownfunds.model.valuation.accounts import LINES, read_figure
+from ownfunds.model.valuation.arithmetic import in_double
 from ownfunds.model.valuation.blocks import Measure, Piece, Sampler, blocks
 from ownfunds.model.valuation.engine import Engine
 from ownfunds.model.valuation.outer_points import InOneYear, Today
@@ -63,7 +64,8 @@ def trace_path(fund: Fund, source: ScenarioSource, stream: Stream, path: int) ->
 
 def count_overrulings(engine: Engine) -> dict[str, dict[str, int]]:
     """For each of the study's rules, the times that it was `asked`, `overruled`, and `failed`."""
-    fund, source, stream = engine.fund, engine.source, engine.stream("own rules")
+    fund = in_double(engine).fund  # so that no rounding counts as an overruling
+    source, stream = engine.source, engine.stream("own rules")
     if fund.portfolio.own_rules is None:
         return {}
     pairs = min(WATCHED_PATHS, source.available_paths or WATCHED_PATHS) // 2
@@ -83,10 +85,7 @@ def count_overrulings(engine: Engine) -> dict[str, dict[str, int]]:
 
 
 def _counts(fund: Fund, source: ScenarioSource, horizon: int) -> Measure:
-    """In double precision, so that no rounding counts as an overruling."""
-    projector = Projector(
-        replace(fund, single=False), source, fund.plan(horizon, PolicyShock()), horizon
-    )
+    projector = Projector(fund, source, fund.plan(horizon, PolicyShock()), horizon)
     counts = projector.rule_counts.view(np.float64).reshape(-1, LANES)
 
     def measure(outlook: Outlook, paths: Paths) -> Floats:
