@@ -36,9 +36,18 @@ lint: links
 links: $(READY)  ## The source as one tree, for tools that cannot follow package-dir
 	$(BIN)/python scripts/link_tree.py
 
-bench: $(READY)  ## Reproduce the figures in docs/
+# Those that time something have the machine to themselves. The others use one thread each.
+TIMED := speed engine inventory own_rules inputs compliance proxy_methods cashflow
+ON_ONE_THREAD := scr_accuracy orsa_accuracy board scenarios closed_form accelerators arithmetic
+
+bench: $(READY)  ## Reproduce the figures in docs/, into build/bench
 	$(BIN)/uv pip install --quiet --python $(BIN)/python -c constraints.txt -e ".[bench]"
-	set -e; for script in benchmarks/[a-z]*.py; do $(BIN)/python $$script; done
+	$(MAKE) --keep-going -j2 --output-sync $(ON_ONE_THREAD:%=bench-%)
+	$(MAKE) --keep-going -j1 $(TIMED:%=bench-%)
+
+bench-%: $(READY)  ## One of them, such as bench-speed
+	@mkdir -p build/bench
+	$(BIN)/python benchmarks/$*.py > build/bench/$*.txt; status=$$?; cat build/bench/$*.txt; exit $$status
 
 constraints: $(READY)  ## Pin every dependency again
 	$(BIN)/uv pip compile --quiet pyproject.toml --all-extras --universal --python-version 3.11 \

@@ -55,5 +55,5 @@ def main(seeds):
 
 
 if __name__ == "__main__":
-    with using_threads(None):
+    with using_threads(1):
         main([int(word) for word in sys.argv[1:]] or [1, 2, 3])

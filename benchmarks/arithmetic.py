@@ -34,7 +34,7 @@ def gaps(fund):
 
 
 if __name__ == "__main__":
-    with using_threads(None):
+    with using_threads(1):
         for name in sys.argv[1:] or FUNDS:
             shares = ", ".join(f"{share:.4f}" for share in gaps(name))
             report(

@@ -1,7 +1,7 @@
 """What `stress`, `explain` and `allocate` cost on the example, in standard-formula calculations.
 
-Name some of the three to run only those. Costs are ratios of CPU time, after the set-up. With
-`small`, the example is grouped into 12 model points and projected for 30 years, on the same paths.
+Name some of the three to run only those. Costs are ratios of CPU time, after the set-up. The
+example is grouped into 12 model points and projected for 30 years, unless `whole` is named.
 """
 
 import sys
@@ -27,7 +27,7 @@ sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from support.board import from_files, three_closings
 
 MIN_RATIO = 2.0
-KEYS = {"grouping.points": 12, "fund.years": 30} if "small" in sys.argv else {}
+KEYS = {} if "whole" in sys.argv else {"grouping.points": 12, "fund.years": 30}
 
 
 def controlled(study=None, overrides=None):

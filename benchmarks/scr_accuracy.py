@@ -87,7 +87,7 @@ if __name__ == "__main__":
     parser.add_argument("funds", nargs="*", default=FUNDS, help=", ".join(FUNDS))
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--size", type=int, default=8, help="Of the references.")
-    parser.add_argument("--threads", type=int)
+    parser.add_argument("--threads", type=int, default=1)
     asked = parser.parse_args()
     with using_threads(asked.threads):
         every = [x for fund in asked.funds for x in scores_of(fund, asked.seeds, asked.size)]

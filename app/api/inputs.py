@@ -25,6 +25,7 @@ from ownfunds.data_contracts.review.assumptions import review_mortality
 from ownfunds.data_contracts.rules.regulation import regulation_at
 from ownfunds.data_contracts.study.file import STUDY_FILE, StudyFile, read_section, read_study
 from ownfunds.data_contracts.study.keys import Key, as_toml, study_keys
+from ownfunds.data_contracts.suites.plain_passes import allowing_plain_passes
 from ownfunds.model.curves.curve import LONGEST_MATURITY
 from ownfunds.model.curves.shocks import Direction, shocked_curve
 from ownfunds.model.standard_formula.settings import StandardFormulaSettings
@@ -68,6 +69,7 @@ def init(folder: str | Path, *, example: ExampleName = "savings", rules: bool = 
 
 
 @with_findings
+@allowing_plain_passes()
 def check(
     study: StudyPath = None, *, overrides: Overrides = None, workspace: str | Path | None = None
 ) -> dict[str, Any]:

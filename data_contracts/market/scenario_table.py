@@ -14,7 +14,7 @@ from ownfunds.data_contracts.reading.files.source import Source
 from ownfunds.model.alm.fund import Fund
 from ownfunds.model.arrays import Floats
 from ownfunds.model.curves.curve import LONGEST_MATURITY, Curve
-from ownfunds.model.esg.checks.martingale import BOND_TERMS, check_martingales, generate
+from ownfunds.model.esg.checks.martingale import check_source
 from ownfunds.model.esg.imported import ImportedScenarios, complete_prices, implied_curve
 from ownfunds.model.streams import Stream
 
@@ -113,8 +113,7 @@ def to_source(file: ScenarioFile, fund: Fund) -> ImportedScenarios:
         complete_prices(file.prices, curve),
     )
     paths, years = source.available_paths, fund.rules.years
-    blocks = generate(source, curve, years, max(BOND_TERMS), paths, Stream(0, "scenarios"))
-    tests = check_martingales(blocks, curve, imported=True)
+    tests = check_source(source, curve, years, paths, Stream(0, "scenarios"), other_equity=False)
     table.checks.append(Check(table.label, "Martingale tests", paths, int(not tests.passed)))
     if not tests.passed:
         table.warn("not-martingale", tests.failure)

@@ -17,6 +17,7 @@ import pandas as pd
 from ownfunds.data_contracts import limits
 from ownfunds.data_contracts.faults import Check, Fault
 from ownfunds.data_contracts.reading.columns import Table
+from ownfunds.data_contracts.suites.plain_passes import plainly_passes
 from ownfunds.data_contracts.suites.remembered import key_of, recall, remember
 
 
@@ -34,7 +35,10 @@ def run_suite(
     stored = json.loads(files(package).joinpath(f"{name}.json").read_text("utf-8"))["expectations"]
     rules = [rule for rule in stored if rule["kwargs"].get("column", "") in ("", *frame.columns)]
     keys = [key_of(rule, frame) for rule in rules]
-    answers = {key: recall(key) for key in keys}
+    answers = {
+        key: {"failures": 0} if plainly_passes(rule, frame) else recall(key)
+        for key, rule in zip(keys, rules, strict=True)
+    }
     if new := {key: rule for key, rule in zip(keys, rules, strict=True) if answers[key] is None}:
         answers |= _validate(name, new, frame)
     for key, rule in zip(keys, rules, strict=True):

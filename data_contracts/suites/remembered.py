@@ -6,19 +6,17 @@ are kept, in the user's cache folder, which may be deleted at any time.
 
 import hashlib
 import json
-from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
-from uuid import uuid4
 
 import pandas as pd
-from platformdirs import user_cache_path
+
+from ownfunds.data_contracts.user_cache import keep, read_kept
 
 #: Of the answers as they are stored.
 _FORMAT = 1
-#: In each of 256 files. The oldest give way.
+#: In each of 256 documents. The oldest give way.
 _KEPT = 64
 
 
@@ -37,32 +35,16 @@ def key_of(expectation: dict[str, Any], frame: pd.DataFrame) -> str:
 
 def recall(key: str) -> Any:
     """None if it is not known."""
-    return _read(_file(key)).get(key)
+    return read_kept(_document(key)).get(key)
 
 
 def remember(key: str, answer: Any) -> None:
-    path = _file(key)
-    kept = dict([*_read(path).items(), (key, answer)][-_KEPT:])
-    draft = path.with_suffix(f".{uuid4().hex}")
-    with suppress(OSError, TypeError):  # the next run asks again
-        text = json.dumps(kept)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            draft.write_text(text, "utf-8")
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+    name = _document(key)
+    keep(name, dict([*read_kept(name).items(), (key, answer)][-_KEPT:]))
 
 
-def _file(key: str) -> Path:
-    return user_cache_path("ownfunds") / "checks" / f"{key[:2]}.json"
-
-
-def _read(path: Path) -> dict[str, Any]:
-    try:
-        return dict(json.loads(path.read_bytes()))
-    except (OSError, TypeError, ValueError):
-        return {}
+def _document(key: str) -> str:
+    return f"checks/{key[:2]}"
 
 
 @cache

@@ -11,7 +11,8 @@ from ownfunds.model.analysis.hedges import Hedge, study_hedges
 from ownfunds.model.analysis.reverse_stress import Scenario, biting_scenario, most_likely
 from ownfunds.model.analysis.risk_profile import RiskProfile
 from ownfunds.model.analysis.settings import AnalysisSettings
-from ownfunds.model.arrays import Floats
+from ownfunds.model.arrays import IN_CACHE, Floats
+from ownfunds.model.parallel import ordered_map
 from ownfunds.model.proxy.proxy import Proxy
 from ownfunds.model.settings import SettingError
 from ownfunds.model.streams import Stream
@@ -64,9 +65,15 @@ def check_settings(settings: AnalysisSettings, factors: tuple[str, ...]) -> None
 def analyse(proxy: Proxy, exposure: RiskProfile, settings: AnalysisSettings) -> Analysis:
     """The draws are always the same, so a registered version gives the figures of its report."""
     check_settings(settings, proxy.factors)
-    normals = ndtri(Stream(0, "analysis").sobol(len(proxy.factors), DRAWS))
-    points = exposure.law.from_normals(normals)
-    values = proxy.own_funds.predict(points)
+    normals = Stream(0, "analysis").sobol(len(proxy.factors), DRAWS)
+    points, values = np.empty_like(normals), np.empty(DRAWS)
+
+    def fill(first: int) -> None:
+        rows = slice(first, first + IN_CACHE)
+        points[rows] = exposure.law.from_normals(ndtri(normals[rows], out=normals[rows]))
+        values[rows] = proxy.own_funds.predict(points[rows])
+
+    list(ordered_map(fill, range(0, DRAWS, IN_CACHE)))
     order = np.argsort(values, kind="stable")
     band = order[round(BAND[0] * DRAWS) : round(BAND[1] * DRAWS)]
     attribution = attribute(proxy.own_funds, exposure, points[band])

@@ -6,7 +6,7 @@ from math import ceil
 import numpy as np
 from scipy.special import ndtri
 
-from ownfunds.model.arrays import Floats, Integers
+from ownfunds.model.arrays import IN_CACHE, Floats, Integers
 from ownfunds.model.findings import Finding
 from ownfunds.model.normal import invert_normal
 from ownfunds.model.parallel import ordered_map
@@ -79,9 +79,14 @@ def simulate(proxy: Proxy, world: RealWorld, draws: int, stream: Stream) -> Dist
     def replicate(index: int) -> int:
         normals = stream.child(str(index)).sobol(len(turn), values.shape[1])
         invert_normal(normals.reshape(-1))
-        points[index] = world.from_normals(normals @ turn)
-        values[index] = proxy.own_funds.predict(points[index])
-        return int((~proxy.domain.contains(points[index])).sum())
+        outside = 0
+        for first in range(0, len(normals), IN_CACHE):
+            rows = index, slice(first, first + IN_CACHE)
+            points[rows] = world.from_normals(normals[rows[1]] @ turn)
+            by_factor = np.asfortranarray(points[rows])
+            values[rows] = proxy.own_funds.predict(by_factor)
+            outside += int((~proxy.domain.contains(by_factor)).sum())
+        return outside
 
     outside = sum(ordered_map(replicate, range(REPLICATES)))
     return summarise(points.reshape(values.size, -1), values, outside)

@@ -93,8 +93,8 @@ def train(
     shares = [zip(whole_batches(s), early_batches(s.child("early")), strict=True) for s in streams]
     rows = groups(held_out.run, stream.child("held out").generator())[:CHECKED_GROUPS].ravel()
     check = as_batch(held_out.take(rows), encoding)
-    weights = initial_weights(settings.cell, settings.units, check.inputs, stream.generator())
-    weights = earlier.weights if earlier else weights
+    shape = settings.cell, settings.units, check.inputs
+    weights = earlier.weights if earlier else initial_weights(*shape, stream.generator())
     descent, losses, curve = Descent(weights, encoding, settings), [], []
     checks = np.ceil(np.linspace(0, settings.steps, CHECKS + 1))
     for step in range(1, settings.steps + 1):

@@ -60,8 +60,8 @@ class Law:
         elif self.family == "logistic":
             moves = logit(np.clip(values, 0.0, 1.0)) - self._centre
         else:
-            logs = np.log1p(values, out=np.full(values.shape, -np.inf), where=values > -1)
-            moves = logs - self._centre
+            with np.errstate(divide="ignore"):
+                moves = np.log1p(np.fmax(values, -1.0)) - self._centre
         shape, standard = self._shape, moves / self.volatility
         return standard if shape is None else _through(standard, shape[1], shape[0])
 
@@ -81,6 +81,7 @@ class Law:
         return (_GRID, _student(self.degrees)) if self.degrees else None
 
     @property
+    @lru_cache(maxsize=256)  # noqa: B019  (not on the law itself, whose fields are stored)
     def _centre(self) -> float:
         """The mean of the logarithm."""
         shape, convexity = self._shape, self.volatility**2 / 2

@@ -5,12 +5,7 @@ from ownfunds.data_contracts.fund.inputs import Inputs, InputSettings, input_has
 from ownfunds.model.alm.fund import Fund
 from ownfunds.model.curves.curve import Curve
 from ownfunds.model.esg.calibration.market_fit import calibrate
-from ownfunds.model.esg.checks.martingale import (
-    BOND_TERMS,
-    MartingaleTests,
-    check_martingales,
-    generate,
-)
+from ownfunds.model.esg.checks.martingale import MartingaleTests, check_source
 from ownfunds.model.esg.scenarios import ScenarioSource
 from ownfunds.model.real_world.history import History
 from ownfunds.model.real_world.settings import RealWorldSettings
@@ -39,8 +34,7 @@ def generate_scenarios(
     source: ScenarioSource, curve: Curve, years: int, other_equity: bool, paths: int, seed: int
 ) -> MartingaleTests:
     paths, stream = source.available_paths or paths, Stream(seed, "scenarios")
-    blocks = generate(source, curve, years, max(BOND_TERMS), paths, stream, other_equity)
-    return check_martingales(blocks, curve, imported=source.available_paths is not None)
+    return check_source(source, curve, years, paths, stream, other_equity)
 
 
 @step("Learn the control variates")

@@ -1,12 +1,13 @@
 """What a workspace's MLflow database shows, read without MLflow, which takes seconds to import.
 
-It answers the ledger's two searches as MLflow's client does, and can change nothing.
+It answers two searches and `get_run` as MLflow's client does, and can change nothing.
 """
 
 import sqlite3
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 
@@ -20,6 +21,10 @@ class _ShownVersion(NamedTuple):
     name: str
     version: int
     run_id: str
+
+
+class _NoSuchRunError(LookupError):
+    error_code = "RESOURCE_DOES_NOT_EXIST"
 
 
 class _OnlyPage(list[Any]):
@@ -44,9 +49,11 @@ class DatabaseReader:
         every = map(_ShownVersion._make, self._rows(live, "Deleted_Internal"))
         return _OnlyPage(v for v in every if filter_string in (None, f'name = "{v.name}"'))
 
-    def files_uri(self, run_id: str) -> str | None:
-        found = self._rows("select artifact_uri from runs where run_uuid = ?", run_id)
-        return str(found[0][0]) if found else None
+    def get_run(self, run_id: str) -> SimpleNamespace:
+        """Only its `info.artifact_uri`."""
+        if not (found := self._rows("select artifact_uri from runs where run_uuid = ?", run_id)):
+            raise _NoSuchRunError(run_id)
+        return SimpleNamespace(info=SimpleNamespace(artifact_uri=found[0][0]))
 
     def _rows(self, query: str, *values: str) -> list[Any]:
         with closing(sqlite3.connect(f"{self.path.as_uri()}?mode=ro", 60, uri=True)) as database:

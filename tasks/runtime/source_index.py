@@ -1,6 +1,7 @@
 """A module's source, read without running it: what each top-level name is, and what it uses."""
 
 import ast
+import hashlib
 import sys
 import time
 from collections import defaultdict
@@ -11,9 +12,13 @@ from pathlib import Path
 
 import psutil
 
+from ownfunds.data_contracts.user_cache import keep, read_kept
+
 #: The name under which statements are kept that define nothing, but run on import.
 ON_IMPORT = ""
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
+#: What is kept of a module holds for one version of this file and of Python.
+_PARSER = Path(__file__).read_bytes() + sys.version.encode()
 
 
 @dataclass
@@ -46,7 +51,23 @@ def source_file(module: str) -> Path | None:
 def definitions(module: str) -> dict[str, Definition]:
     path = source_file(module)
     assert path is not None
-    text = path.read_text("utf-8")
+    found = defaultdict(Definition, _kept_or_parsed(module, path.read_text("utf-8")))
+    # What is running may be older than a file that was edited since, so nothing may match it.
+    started = psutil.Process().create_time()
+    if started + 2 < path.stat().st_mtime <= time.time():
+        found[ON_IMPORT].source += f"edited under the process of {started}"
+    return dict(found)
+
+
+def _kept_or_parsed(module: str, text: str) -> dict[str, Definition]:
+    name, digest = f"source/{module}", hashlib.sha256(_PARSER + text.encode()).hexdigest()
+    if (kept := read_kept(name).get(digest)) is None:
+        kept = {key: (x.source, sorted(x.uses)) for key, x in _parse(module, text).items()}
+        keep(name, {digest: kept})
+    return {key: Definition(source, set(uses)) for key, (source, uses) in kept.items()}
+
+
+def _parse(module: str, text: str) -> dict[str, Definition]:
     lines, found = text.splitlines(keepends=True), defaultdict[str, Definition](Definition)
     for statement in _top_level(ast.parse(text).body):
         if isinstance(statement, ast.Import | ast.ImportFrom):
@@ -58,11 +79,7 @@ def definitions(module: str) -> dict[str, Definition]:
         for name in _defined(statement):
             found[name].source += "".join(lines[first - 1 : statement.end_lineno])
             found[name].uses |= uses
-    # What is running may be older than a file that was edited since, so nothing may match it.
-    started = psutil.Process().create_time()
-    if started + 2 < path.stat().st_mtime <= time.time():
-        found[ON_IMPORT].source += f"edited under the process of {started}"
-    return dict(found)
+    return found
 
 
 def _top_level(statements: list[ast.stmt]) -> Iterator[ast.stmt]:

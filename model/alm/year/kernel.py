@@ -24,6 +24,7 @@ from ownfunds.model.alm.year.protection import revalue_annuities
 from ownfunds.model.arrays import Floats, Integers, Records
 from ownfunds.model.compiled import LANES, entry, routine
 from ownfunds.model.compiling.by_address import by_address
+from ownfunds.model.compiling.in_turn import compiled_in_turn
 from ownfunds.model.esg.scenarios import Scenarios
 
 NEVER, AT_START, AT_YEAR_END = range(3)
@@ -54,6 +55,7 @@ class Ledger(NamedTuple):
     rule_counts: Records
 
 
+@compiled_in_turn
 @entry
 def advance(state: State, plan: Plan, market: Scenarios, start: int, ledger: Ledger) -> None:
     """Run the years of `market`, whose date 0 is `start` years after the valuation date."""

@@ -15,7 +15,6 @@ from ownfunds.data_contracts.writing.inert import unguarded
 from ownfunds.model.proxy.proxy import Proxy
 from ownfunds.tasks.registry.contents.evidence import FORMAT, MANIFEST, file_hashes
 from ownfunds.tasks.registry.contents.mlflow_model import MODEL
-from ownfunds.tasks.registry.database_reader import DatabaseReader
 from ownfunds.tasks.registry.stored_proxy import PROXY_FILE, read_proxy
 
 if TYPE_CHECKING:
@@ -92,14 +91,10 @@ def matters(file: str, how: str) -> bool:
 
 def files_uri(client: "MlflowClient", run_id: str) -> str | None:
     """Where a run keeps its files, even once deleted. None if `mlflow gc` has removed it."""
-    if isinstance(client, DatabaseReader):
-        return client.files_uri(run_id)
-    from mlflow.exceptions import MlflowException
-
     try:
         return str(client.get_run(run_id).info.artifact_uri)
-    except MlflowException as error:
-        if error.error_code != "RESOURCE_DOES_NOT_EXIST":
+    except Exception as error:  # naming MLflow's own class would import MLflow
+        if getattr(error, "error_code", None) != "RESOURCE_DOES_NOT_EXIST":
             raise
     return None
 

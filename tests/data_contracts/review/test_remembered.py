@@ -3,8 +3,9 @@
 import pandas as pd
 import pytest
 
+from ownfunds.data_contracts import user_cache
 from ownfunds.data_contracts.reading.columns import Table
-from ownfunds.data_contracts.suites import expectations, remembered
+from ownfunds.data_contracts.suites import expectations
 
 
 @pytest.fixture
@@ -16,7 +17,7 @@ def asked(tmp_path, monkeypatch):
         calls.append({rule["kwargs"].get("column") for rule in rules.values()})
         return validate(name, rules, frame)
 
-    monkeypatch.setattr(remembered, "user_cache_path", lambda name: tmp_path)
+    monkeypatch.setattr(user_cache, "user_cache_path", lambda name: tmp_path)
     monkeypatch.setattr(expectations, "_validate", spy)
     return calls
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
-from ownfunds.model.esg.checks.martingale import check_martingales, generate
+from ownfunds.model.esg.checks.martingale import check_martingales, check_source, generate
 from ownfunds.model.esg.conditions import Conditions
 from ownfunds.model.esg.generator.economy import Economy
 from ownfunds.model.esg.generator.settings import Correlations, EsgSettings
@@ -35,6 +35,14 @@ def assert_within_noise(values, expected):
 @pytest.mark.parametrize("curve", [funds.RISING, funds.NEGATIVE])
 def test_discounted_prices_are_martingales(curve):
     assert check_martingales(blocks(curve=curve), curve).passed
+
+
+def test_threads_share_out_the_very_same_paths():
+    source, paths = Economy.from_settings(EsgSettings()), 8192 + 300
+    in_one = check_martingales(blocks(source, years=5, paths=paths), funds.RISING)
+    shared = check_source(source, funds.RISING, 5, paths, Stream(1, "test"), False)
+    assert (shared.paths, shared.series) == (paths, in_one.series)
+    assert shared.score == pytest.approx(in_one.score, abs=1e-9)
 
 
 def test_without_volatility_the_curve_is_met_exactly():
