@@ -1,7 +1,7 @@
 """Times as ratios to the release's, taken in turn in one run: `speed.py [PART...]`.
 
-The parts are projections, commands, main_job and first_run. The release is checked out from this
-repository's history, and runs on the same libraries. Keep the machine otherwise idle.
+The parts are projections, commands, main_job, first_run and orsa. The release is checked out from
+this repository's history, and runs on the same libraries. Keep the machine otherwise idle.
 """
 
 import os
@@ -93,6 +93,18 @@ def first_run(sides, folder):
     in_turn("`run` with nothing compiled, seconds", seconds, sides, "at most 0.7", 1)
 
 
+def orsa(sides, folder):
+    def seconds(side):
+        result, taken, _ = timed_command(
+            "orsa", "--workspace", tempfile.mkdtemp(dir=folder), **side
+        )
+        assert result["passed"], result
+        return taken
+
+    timed_command("value", "--paths", 256)  # compiles double precision, if need be
+    in_turn("`orsa`, seconds", seconds, sides, "at most 1", 1)
+
+
 def commands(sides, folder):
     ownfunds.design(kind="real-world", count=20).to_csv(folder / "points.csv", index=False)
     study = folder / "study"
@@ -126,6 +138,6 @@ if __name__ == "__main__":
         for number, each in enumerate(both):  # compiles, and leaves a proxy to list and to use
             each["OWNFUNDS_HOME"] = str(scratch / f"workspace {number}")
             timed_command("run", "--set", "budget=0.25", **each)
-        for part in (projections, commands, main_job, first_run):
+        for part in (projections, commands, main_job, first_run, orsa):
             if part.__name__ in sys.argv or len(sys.argv) == 1:
                 part(both, scratch)

@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ownfunds.data_contracts.rules.regulation import regulation_at
 from ownfunds.data_contracts.study.file import read_study
 from ownfunds.model.standard_formula.calculation import estimate
@@ -18,7 +16,7 @@ from ownfunds.tasks.runtime.jobs import job, running
 from ownfunds.tasks.standard_formula.steps import find_exposed_policies
 
 
-@job("orsa", steps=18)
+@job("orsa", steps=19)
 def orsa(
     study: str,
     overrides: dict[str, Any] | None = None,
@@ -41,10 +39,8 @@ def project_plan(setup: Setup) -> Orsa:
     stresses = steps.value_stresses(future, settings, budget)
     today, moves = steps.value_today(now, budget), steps.real_world_moves(engine, settings)
 
-    years, previous = [], np.full(len(moves), estimate(today.own_funds))
-    for formula in future:
-        years.append(steps.fit_year(formula, moves, previous, settings, budget))
-        previous = years[-1].own_funds
+    samples = [steps.sample_year(formula, moves, settings, budget) for formula in future]
+    years = steps.fit_years(future, samples, settings)
     held_out = moves[settings.outer_paths :]
     validation = steps.validate_years(
         future, years, held_out, estimate(today.scr), settings, budget

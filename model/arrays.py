@@ -16,5 +16,5 @@ Records: TypeAlias = Any
 
 #: Points that a proxy handles at once, which bounds memory.
 CHUNK = 4096
-#: Real-world years that are drawn and valued at once, so that they stay in the processor's cache.
-IN_CACHE = 4 * CHUNK
+#: The same for light work, on which threads would otherwise queue for Python's lock.
+LONG_CHUNK = 4 * CHUNK

@@ -28,7 +28,8 @@ def start(workspace: Workspace, host: str, port: int, full: bool) -> AbstractCon
         "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
         "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": "0.5",
     }
-    if not full:  # blocks serve the interface alone, and take seconds to register
+    if not full:  # blocks serve the interface alone, and both take time to set up
+        environment["PREFECT_SERVER_UI_ENABLED"] = "false"
         environment["PREFECT_SERVER_REGISTER_BLOCKS_ON_START"] = "false"
         environment["PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION"] = "false"
     words = [host, str(port), *["--full"] * full]

@@ -11,7 +11,7 @@ from ownfunds.model.analysis.hedges import Hedge, study_hedges
 from ownfunds.model.analysis.reverse_stress import Scenario, biting_scenario, most_likely
 from ownfunds.model.analysis.risk_profile import RiskProfile
 from ownfunds.model.analysis.settings import AnalysisSettings
-from ownfunds.model.arrays import IN_CACHE, Floats
+from ownfunds.model.arrays import LONG_CHUNK, Floats
 from ownfunds.model.parallel import ordered_map
 from ownfunds.model.proxy.proxy import Proxy
 from ownfunds.model.settings import SettingError
@@ -69,11 +69,11 @@ def analyse(proxy: Proxy, exposure: RiskProfile, settings: AnalysisSettings) -> 
     points, values = np.empty_like(normals), np.empty(DRAWS)
 
     def fill(first: int) -> None:
-        rows = slice(first, first + IN_CACHE)
+        rows = slice(first, first + LONG_CHUNK)
         points[rows] = exposure.law.from_normals(ndtri(normals[rows], out=normals[rows]))
         values[rows] = proxy.own_funds.predict(points[rows])
 
-    list(ordered_map(fill, range(0, DRAWS, IN_CACHE)))
+    list(ordered_map(fill, range(0, DRAWS, LONG_CHUNK)))
     order = np.argsort(values, kind="stable")
     band = order[round(BAND[0] * DRAWS) : round(BAND[1] * DRAWS)]
     attribution = attribute(proxy.own_funds, exposure, points[band])

@@ -6,7 +6,7 @@ from math import ceil
 import numpy as np
 from scipy.special import ndtri
 
-from ownfunds.model.arrays import IN_CACHE, Floats, Integers
+from ownfunds.model.arrays import Floats, Integers
 from ownfunds.model.findings import Finding
 from ownfunds.model.normal import invert_normal
 from ownfunds.model.parallel import ordered_map
@@ -25,9 +25,10 @@ TAIL, BODY = 0.02, 16_384
 OUTSIDE_SHARE = 0.0005
 #: Points near the quantile lie between these probabilities.
 NEAR_QUANTILE = (0.003, 0.007)
-#: The draws that are held at once in the search for them, and the most that can be asked for.
-BATCH = 2**16
+#: The most of them that can be asked for.
 MOST_NEAR = 20_000
+#: The draws that are worked on at once.
+BATCH = 2**16
 
 
 @dataclass(frozen=True)
@@ -80,8 +81,8 @@ def simulate(proxy: Proxy, world: RealWorld, draws: int, stream: Stream) -> Dist
         normals = stream.child(str(index)).sobol(len(turn), values.shape[1])
         invert_normal(normals.reshape(-1))
         outside = 0
-        for first in range(0, len(normals), IN_CACHE):
-            rows = index, slice(first, first + IN_CACHE)
+        for first in range(0, len(normals), BATCH):
+            rows = index, slice(first, first + BATCH)
             points[rows] = world.from_normals(normals[rows[1]] @ turn)
             by_factor = np.asfortranarray(points[rows])
             values[rows] = proxy.own_funds.predict(by_factor)

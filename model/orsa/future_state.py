@@ -28,15 +28,18 @@ MARKET = (
 BOOKS = (
     *("results_carried", "assets", "gains_on_indices", "gains_on_bonds", "bond_coupons"),
     *("reserves", "units", "ppb", "capitalisation", "expected_rate", "credited_rate"),
-    "policies",
+    *("policies", "pre", "legal_debit", "equity", "property", "gains_on_equity", "impairments"),
+    "mass_lapse",
 )
 #: What these take off the certain surplus says much of what the formula's shocks will cost.
 PROBES = {
     "certain_rise": Shock(curve=lambda logs: logs - 0.015 * np.arange(len(logs))[:, None]),
     "certain_fall": Shock(curve=lambda logs: logs + 0.015 * np.arange(len(logs))[:, None]),
     "certain_crash": Shock(equity=-0.4),
+    "certain_run": Shock(policies=PolicyShock(mass_lapse=0.4)),
+    "certain_loyalty": Shock(policies=PolicyShock(lapses=0.5)),
 }
-CERTAIN = ("certain_nav", "certain_surplus", *PROBES)
+CERTAIN = ("certain_assets", "certain_nav", "certain_surplus", *PROBES)
 
 
 def describe_state(fund: Fund, inflation: float, points: OuterPoints) -> dict[str, Floats]:
@@ -51,17 +54,21 @@ def describe_state(fund: Fund, inflation: float, points: OuterPoints) -> dict[st
 
 
 def _state(fund: Fund, source: Economy, horizon: int) -> Measure:
-    projector = Projector(fund, source, fund.plan(horizon, PolicyShock()), horizon)
+    plan = fund.plan(horizon, PolicyShock())
+    projector = Projector(fund, source, plan, horizon)
+    probes = [(fund.plan(horizon, shock.policies), shock) for shock in PROBES.values()]
 
     def measure(outlook: Outlook, paths: Paths) -> Floats:
+        projector.plan = plan
         figures = np.array([*_market(fund, outlook), *_books(projector, outlook)])
         branch = projector.branching(outlook, paths, None)
-        totals, reached = branch(projector.plan, NO_SHOCK, None), projector.reached
+        totals, reached = branch(plan, NO_SHOCK, None), projector.reached
         surplus = totals["assets"] - totals["best_estimate"] + reached["results"]
-        probed = (branch(projector.plan, shock, None) for shock in PROBES.values())
+        probed = (branch(*probe, None) for probe in probes)
         before = totals["assets"] - totals["best_estimate"]
         losses = [before - after["assets"] + after["best_estimate"] for after in probed]
-        return np.vstack([figures, reached["tax_value"], totals["nav"], surplus, *losses])
+        certain = totals["assets"], totals["nav"], surplus
+        return np.vstack([figures, reached["tax_value"], *certain, *losses])
 
     return measure
 
@@ -82,11 +89,15 @@ def _books(projector: Projector, outlook: Outlook) -> list[Floats]:
     carried = projector.reach_horizon(outlook)
     books = projector.state.books[0]
     indices = books["equity"] + books["property"]
-    return [
-        carried,
-        books["cash"] + indices + books["bonds"],
-        indices - books["equity_book"] - books["property_book"],
-        books["bonds"] - books["bonds_book"],
-        projector.state.ladder["coupon"][:, len(outlook.years) + 1 :].sum(axis=(0, 1)),
-        *(books[name] for name in BOOKS[5:]),
-    ]
+    coupons = projector.state.ladder["coupon"][:, len(outlook.years) + 1 :]
+    derived = {
+        "results_carried": carried,
+        "assets": books["cash"] + indices + books["bonds"],
+        "gains_on_indices": indices - books["equity_book"] - books["property_book"],
+        "gains_on_equity": books["equity"] - books["equity_book"],
+        "gains_on_bonds": books["bonds"] - books["bonds_book"],
+        "impairments": books["equity_pdd"] + books["property_pdd"],
+        "bond_coupons": coupons.sum(axis=(0, 1)),
+        "mass_lapse": outlook.years[-1].mass_lapse,  # those who leave as the run-off starts
+    }
+    return [derived[name] if name in derived else books[name] for name in BOOKS]

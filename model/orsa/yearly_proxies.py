@@ -1,92 +1,24 @@
-"""Own funds and the SCR along real-world paths, by one set of proxies for each year."""
+"""Own funds and the SCR along real-world paths: by the yearly proxies, and in full to test them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from ownfunds.model.arrays import Floats
 from ownfunds.model.orsa.future_formula import FutureFormula
-from ownfunds.model.orsa.future_state import MARKET, describe_state
+from ownfunds.model.orsa.future_state import describe_state
 from ownfunds.model.orsa.needs import Trajectories
 from ownfunds.model.orsa.settings import OrsaSettings
-from ownfunds.model.parallel import ordered_map
+from ownfunds.model.orsa.yearly_fits import YearFit
 from ownfunds.model.proxy.domain import Domain
-from ownfunds.model.proxy.neural import Network, NeuralEnsemble
-from ownfunds.model.proxy.polynomial import LeastSquares, Polynomial
+from ownfunds.model.proxy.neural import Network
+from ownfunds.model.proxy.polynomial import Polynomial
 from ownfunds.model.proxy.proxy import Function, Proxy
 from ownfunds.model.proxy.validation import Validation
 from ownfunds.model.standard_formula.calculation import estimate
-from ownfunds.model.standard_formula.components import from_columns, to_columns
-from ownfunds.model.standard_formula.losses import CENTRAL
 from ownfunds.model.standard_formula.ratio_validation import FIGURES, judge_figures, references_from
 from ownfunds.model.valuation.engine import scaled_paths
-
-#: The paths that curve fitting values.
-CURVE_POINTS = 512
-#: With fewer paths than this, polynomials are fitted in place of networks.
-MANY_PATHS = 8192
-NETWORKS = NeuralEnsemble(members=2, units=48, epochs=80, weight_decay=0.15)
-
-
-@dataclass(frozen=True)
-class YearFit:
-    """One year's proxy, and what it gives on every path: those fitted, then those held out."""
-
-    proxy: Proxy
-    regressors: Floats
-    own_funds: Floats
-    scr: Floats
-    discount: Floats
-
-
-def fit_year(
-    formula: FutureFormula, moves: Floats, previous: Floats, settings: OrsaSettings, budget: float
-) -> YearFit:
-    """`moves` is (paths, years, factors), and `previous` each path's own funds a year earlier."""
-    engine = formula.engine
-    state = describe_state(engine.fund, engine.source.expected_inflation, formula.points(moves))
-    discount, spread = state.pop("discount"), state["certain_surplus"][: settings.outer_paths]
-    if settings.regressors == "previous-value":
-        latest = zip(engine.real_world.names, moves[:, formula.year - 1].T, strict=True)
-        state = {"previous_own_funds": previous, **{name: state[name] for name in MARKET}}
-        state |= {f"{name}_move": values for name, values in latest}
-    state = {name: x for name, x in state.items() if np.ptp(x) > 1e-9 * np.abs(x).max()}
-    regressors, rows = np.column_stack(list(state.values())), np.arange(settings.outer_paths)
-    if settings.method == "curve-fitting":  # evenly over the range of outcomes, both ends included
-        rows = np.unique(
-            np.argsort(spread)[np.linspace(0, len(rows) - 1, CURVE_POINTS).astype(int)]
-        )
-    paths = 2 * max(scaled_paths(settings.inner_paths, budget) // (2 * len(rows)), 1)
-    columns = to_columns(formula.losses(formula.points(moves[rows]), paths, "fitting"))
-    used = regressors[rows].std(axis=0) > 0
-    names, regressors = tuple(np.array(list(state))[used].tolist()), regressors[:, used]
-    domain = Domain(regressors[rows].min(axis=0), regressors[rows].max(axis=0))
-    proxy = Proxy(names, _fit(regressors[rows], columns, settings), domain)
-    needed = formula.requirement(from_columns(proxy.predict(regressors)), formula.business())
-    return YearFit(proxy, regressors, needed.own_funds, needed.scr, discount)
-
-
-def _fit(points: Floats, columns: dict[str, Floats], settings: OrsaSettings) -> dict[str, Function]:
-    """With many paths, networks give the figures that own funds and the SCR rest on.
-
-    The others are then regressors themselves, or volumes for which a quadratic will do.
-    """
-    method = LeastSquares(max_degree=4 if settings.method == "lsmc" else 2, max_terms=60)
-    shared: dict[str, Function] = {}
-    if settings.networks and len(points) >= MANY_PATHS:
-        method = LeastSquares(
-            selection="forward", max_degree=2, max_terms=40, variance_weights=False
-        )
-        names = [name for name in columns if name in ("nav", "surplus") or name not in CENTRAL]
-        names = [name for name in names if np.ptp(columns[name]) > 0]
-        values = np.column_stack([columns[name] for name in names])
-        shared = dict(zip(names, NETWORKS.fit_together(points, values), strict=True))
-
-    def fit(name: str) -> tuple[str, Function]:
-        return name, shared.get(name) or method.fit(points, columns[name])
-
-    return dict(ordered_map(fit, columns))
 
 
 def trajectories(years: Sequence[YearFit], rows: slice) -> Trajectories:

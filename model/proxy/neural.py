@@ -1,6 +1,6 @@
 """A small ensemble of neural networks, stored as plain weights."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, ClassVar, TypeAlias
 
@@ -15,7 +15,9 @@ from ownfunds.model.settings import setting
 #: Training is in single precision, which is twice as fast. Predictions are in double.
 Reals: TypeAlias = NDArray[Any]
 
-BATCH, PEAK_RATE = 256, 0.01
+#: The points in a step, for one figure and for several fitted together.
+BATCH, JOINT_BATCH = 256, 512
+PEAK_RATE = 0.01
 #: The shares of the training after which the points' weights are estimated again.
 REWEIGHTINGS = (0.15, 0.4)
 #: Few points make few steps in an epoch, so they are given more epochs.
@@ -49,6 +51,18 @@ class Network:
     def predict(self, points: Floats) -> Floats:
         scaled = (points - self.centre) / self.scale
         return self.level + self.spread * _outputs(scaled, self.weights, self.biases)
+
+    def holding(self, point: Floats, free: list[int]) -> "Network":
+        """A function of the inputs `free` alone, with the others as they are in `point`."""
+        held, (first, *others) = (point - self.centre) / self.scale, self.weights
+        held[free] = 0.0
+        return replace(
+            self,
+            centre=self.centre[free],
+            scale=self.scale[free],
+            weights=(first[:, free], *others),
+            biases=(self.biases[0] + held[None] @ first, *self.biases[1:]),
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -144,7 +158,7 @@ class NeuralEnsemble:
             layer[:] = generator.normal(0, layer.shape[1] ** -0.5, layer.shape)
 
         x, y, trust = (each.astype(np.float32) for each in (inputs, target, trust))
-        batch = min(BATCH, count)
+        batch = min(BATCH if target.ndim == 1 else JOINT_BATCH, count)
         steps = max(self.epochs * (count // batch), LEAST_STEPS)
         reweightings = {int(share * steps) for share in REWEIGHTINGS if target.ndim == 1}
         order = np.tile(np.arange(count), (len(members), 1))

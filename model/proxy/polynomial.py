@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ownfunds.model.arrays import CHUNK, Floats, Integers
+from ownfunds.model.arrays import CHUNK, LONG_CHUNK, Floats, Integers
 from ownfunds.model.parallel import ordered_map
 from ownfunds.model.proxy.noise import fitted_variance, require_variation
 from ownfunds.model.proxy.terms.bases import (
@@ -27,6 +27,8 @@ GROWN_DEGREE = 8
 MOST_CANDIDATES = 10_000
 #: Past this many, grown candidates are screened by how well they match the residuals.
 SHORTLIST = 1500
+#: With no more terms than this, memory allows more points to be valued at once.
+FEW_TERMS = 256
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,8 @@ class Polynomial:
         return evaluate_terms(self.basis, scaled, self.exponents, self.weighted)
 
     def predict(self, points: Floats) -> Floats:
-        chunks = (points[first : first + CHUNK] for first in range(0, len(points), CHUNK))
+        size = LONG_CHUNK if self.terms <= FEW_TERMS else CHUNK
+        chunks = (points[first : first + size] for first in range(0, len(points), size))
         values = [self.coefficients @ self.term_values(chunk) for chunk in chunks]
         return np.concatenate([np.zeros(0), *values])
 

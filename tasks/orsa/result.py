@@ -10,7 +10,8 @@ import pandas as pd
 from ownfunds.model.orsa.business_plan import stress_paths
 from ownfunds.model.orsa.needs import Trajectories, capital_needs
 from ownfunds.model.orsa.settings import OrsaSettings
-from ownfunds.model.orsa.yearly_proxies import YearFit, as_one_proxy, trajectories
+from ownfunds.model.orsa.yearly_fits import YearFit
+from ownfunds.model.orsa.yearly_proxies import as_one_proxy, trajectories
 from ownfunds.model.proxy.gates import Gate
 from ownfunds.model.proxy.validation import Validation
 from ownfunds.model.standard_formula.aggregation import Requirement

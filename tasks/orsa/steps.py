@@ -7,7 +7,7 @@ import numpy as np
 
 from ownfunds.data_contracts.rules.regulation import regulation_at
 from ownfunds.model.arrays import Floats
-from ownfunds.model.orsa import yearly_proxies
+from ownfunds.model.orsa import yearly_fits, yearly_proxies
 from ownfunds.model.orsa.business_plan import stress_moves, with_new_business
 from ownfunds.model.orsa.future_formula import FutureFormula
 from ownfunds.model.orsa.needs import Trajectories
@@ -20,7 +20,8 @@ from ownfunds.tasks.fund.setup import Setup
 from ownfunds.tasks.runtime.steps import step
 
 learn_controls = step("Learn a year's control variates")(FutureFormula.with_own_controls)
-fit_year = step("Fit a year's proxies")(yearly_proxies.fit_year)
+sample_year = step("Value a year's paths")(yearly_fits.sample_year)
+fit_years = step("Fit the proxies")(yearly_fits.fit_years)
 validate_years = step("Validate against nested values")(yearly_proxies.validate_years)
 
 

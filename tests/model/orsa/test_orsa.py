@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from ownfunds.data_contracts.rules.regulation import load_regulation
 from ownfunds.model.esg.generator.economy import Economy
+from ownfunds.model.orsa import yearly_fits
 from ownfunds.model.orsa import yearly_proxies as orsa
 from ownfunds.model.orsa.business_plan import with_new_business
 from ownfunds.model.orsa.future_formula import FutureFormula
@@ -105,12 +106,13 @@ def test_the_proxies_follow_nested_values_on_new_paths(
     nested, method, regressors, kind, monkeypatch
 ):
     if kind == "neural":
-        monkeypatch.setattr(orsa, "MANY_PATHS", 2048)
+        monkeypatch.setattr(yearly_fits, "MANY_PATHS", 2048)
     formulas, moves, truth = nested
     settings = OrsaSettings(2, method, regressors, outer_paths=2048, inner_paths=16_384)
-    first = orsa.fit_year(formulas[0], moves, np.zeros(len(moves)), settings, 1.0)
-    years = [first, orsa.fit_year(formulas[1], moves, first.own_funds, settings, 1.0)]
-    assert first.proxy.targets["surplus"].kind == kind
+    samples = [yearly_fits.sample_year(formula, moves, settings, 1.0) for formula in formulas]
+    years = yearly_fits.fit_years(formulas, samples, settings)
+    assert years[0].proxy.targets["surplus"].kind == kind
+    assert ("previous_own_funds" in years[1].proxy.factors) == (regressors == "previous-value")
     found = orsa.trajectories(years, slice(2048, None))
     for name in ("own_funds", "scr"):
         error = getattr(found, name) - getattr(truth, name)

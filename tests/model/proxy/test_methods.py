@@ -181,6 +181,14 @@ def test_replication_without_a_market_factor_says_how_to_name_one():
         Replication(market).fit(draw(99), truth(draw(99)))
 
 
+def test_a_network_with_an_input_held_is_the_same_function_of_the_others():
+    points = draw(300)
+    (network,) = SMALL.fit_together(points, truth(points)[:, None])
+    points[:, 1] = 0.3
+    held = network.holding(points[0], [0, 2])
+    assert held.predict(points[:, [0, 2]]) == pytest.approx(network.predict(points), rel=1e-12)
+
+
 def test_backpropagation_matches_finite_differences():
     rng = np.random.default_rng(1)
     parts = [rng.normal(size=s) for s in ((1, 2, 3), (1, 3, 3), (1, 3, 1))]
