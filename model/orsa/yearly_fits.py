@@ -22,7 +22,7 @@ from ownfunds.model.valuation.engine import scaled_paths
 CURVE_POINTS = 512
 #: With fewer paths than this, polynomials are fitted in place of networks.
 MANY_PATHS = 8192
-NETWORKS = NeuralEnsemble(members=2, units=64, layers=3, epochs=80, weight_decay=0.1)
+NETWORKS = NeuralEnsemble(members=4, units=48, layers=3, epochs=60, weight_decay=0.1)
 #: Beside networks, for the other figures. On the state they are regressors themselves, or volumes.
 QUADRATIC = LeastSquares(selection="forward", max_degree=2, max_terms=40, variance_weights=False)
 LINEAR = replace(QUADRATIC, max_degree=1)
