@@ -68,7 +68,7 @@ def numbers(study):
 
 def million(study):
     cpu = {}
-    for rows in (1_000, 250_000, 1_000_000):
+    for rows in (1_000, 1_000, 250_000, 1_000_000):  # the first fills the caches
         option, before = write_policies(study, rows), children_cpu()
         result, seconds, memory = timed_command(
             "group", study, *option, "--points", 1000, "--no-compare"

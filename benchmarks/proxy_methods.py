@@ -100,17 +100,17 @@ def four_factors(count=32_768, paths=32):
 
 
 def poor_proxy():
-    """A full quadratic: on the default design, and on a box that dwells on impossible corners."""
-    truth = reference_of("example")["quantile"]
-    quadratic = {"proxy.selection": "full", "proxy.max_degree": 2, "proxy.variance_weights": False}
-    box = {"fitting.design": "box", "fitting.points": 8192, "fitting.paths": 4}
-    for name, keys in {"ellipsoid": quadratic, "box": quadratic | box}.items():
-        run = kept(f"poor-{name}", partial(last_round, "example", **keys))
+    """Judged on the SCR: a quantile of own funds also bears the noise of its seed's risk margin."""
+    reference = reference_of("example", 2)
+    truth, plain = reference["scr"], {"proxy.selection": "full", "proxy.variance_weights": False}
+    report("The nested SCR's standard error", f"{reference['scr_se'] / truth:.2%}")
+    for name, degree in {"straight line": 1, "quadratic": 2}.items():
+        keys = plain | {"proxy.max_degree": degree}
+        run = kept(f"poor-{degree}", partial(last_round, "example", **keys))
         validation, capital = run.validation, run.capital
-        before, after = (x.quantile / truth - 1 for x in (capital.distribution, capital.correction))
-        error = capital.correction.quantile_se / truth
-        report(f"Quadratic on the {name}: error on the quantile", f"{before:+.2%}")
-        report("  corrected", f"{after:+.2%} ± {error:.2%}")
+        before, after = (x / truth - 1 for x in (capital.scr_proxy, capital.scr_metamodel))
+        report(f"A {name}: error on the SCR", f"{before:+.2%}")
+        report("  corrected", f"{after:+.2%} ± {capital.error_parts['correction'] / truth:.2%}")
         report("  times smaller", f"{abs(before / after):.1f}", "at least 6")
         gates = ", ".join(f"{gate.value:.1%}" for gate in validation.gates)
         report(f"  its gates ({gates})", "passed" if validation.passed else "failed", "failed")

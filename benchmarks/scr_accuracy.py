@@ -55,7 +55,7 @@ def nested_reference(fund, proxy, size):
     today, today_se = position.opening(engine.today(size * TODAY_PATHS))
     found = float(quantile(values) + widening)
     error = np.hypot(today_se, engine.discount * np.hypot(sampling, drawn.quantile_se))
-    return {"scr": today - engine.discount * found, "scr_se": float(error), "quantile": found}
+    return {"scr": today - engine.discount * found, "scr_se": float(error)}
 
 
 def run_of(fund, seed):

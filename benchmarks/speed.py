@@ -82,7 +82,7 @@ def run_seconds(folder, side):
 
 
 def main_job(sides, folder):
-    in_turn("`run`, seconds", lambda side: run_seconds(folder, side), sides, "at most 0.5")
+    in_turn("`run`, seconds", lambda side: run_seconds(folder, side), sides, "at most 0.5", 5)
 
 
 def first_run(sides, folder):
@@ -90,7 +90,7 @@ def first_run(sides, folder):
         cache = dict.fromkeys(("NUMBA_CACHE_DIR", "XDG_CACHE_HOME"), tempfile.mkdtemp(dir=folder))
         return run_seconds(folder, side | cache)
 
-    in_turn("`run` with nothing compiled, seconds", seconds, sides, "at most 0.7", 1)
+    in_turn("`run` with nothing compiled, seconds", seconds, sides, "at most 0.7")
 
 
 def orsa(sides, folder):

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from ownfunds.api.common import Overrides, StudyPath, open_study, run_flow
+from ownfunds.api.common import Overrides, StudyPath, run_flow
 from ownfunds.service.compiler import compiling_ahead
 
 
@@ -20,5 +20,5 @@ def run(
     Returns the JSON of `ownfunds run`. A failed gate is not an exception: look at `passed`.
     `dask` is the address of a Dask scheduler, to project on its cluster.
     """
-    with compiling_ahead(open_study(study, overrides).arithmetic, threads):
+    with compiling_ahead(threads):
         return run_flow("recalibrate", study, overrides, workspace, threads, dask)

@@ -8,14 +8,26 @@ from filelock import FileLock
 from ownfunds.api.common import quick_setup
 from ownfunds.model.alm.year.kernel import advance
 from ownfunds.model.compiling import in_turn
-from ownfunds.service.compiler import compile_kernel
+from ownfunds.service.compiler import compile_kernel, compiling_ahead
 
 
 def test_the_child_compiles_the_very_kernel_that_a_run_calls():
     quick_setup(None, None, nested=True).engine.today(256)
     needed = list(advance.signatures)
-    compile_kernel("single")
+    compile_kernel()
     assert advance.signatures == needed
+    with compiling_ahead(None) as child:
+        assert child is None
+
+
+def test_the_child_starts_on_an_empty_cache_and_ends_with_its_parent(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr("os.cpu_count", lambda: 2)
+    with compiling_ahead(1) as child:
+        assert child is None
+    with compiling_ahead(None) as child:
+        child.check()
+    assert child.process.returncode == 0
 
 
 def test_one_compiles_at_a_time_but_nobody_waits_for_ever(tmp_path, monkeypatch):
