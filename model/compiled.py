@@ -12,6 +12,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from ownfunds.model.arrays import Floats
 from ownfunds.model.compiling.pipeline import Pipeline
+from ownfunds.model.compiling.prefetch import LINE
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -34,9 +35,6 @@ _PART = _OPTIONS | {"no_cpython_wrapper": True}
 # LLVM would test for overlap once around an outer loop, find that rows t and t + 1 of an array
 # overlap over all t, and fall back to scalar code.
 llvmlite.binding.set_option("ownfunds", "-hoist-runtime-checks=false")
-
-#: Bytes in a cache line.
-LINE = 64
 
 
 def zeros(shape: int | tuple[int, ...], dtype: DTypeLike = np.float64) -> NDArray[Any]:

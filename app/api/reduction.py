@@ -24,12 +24,19 @@ from ownfunds.data_contracts.acceptance import screen, tell
 from ownfunds.data_contracts.faults import refuse
 from ownfunds.data_contracts.fund.inputs import InputSettings, load_with_grouping
 from ownfunds.data_contracts.fund.policies import to_model_points
-from ownfunds.data_contracts.fund.pools import pools_table, read_pools, refuse_clauses
+from ownfunds.data_contracts.fund.pools import (
+    lost_in_a_table,
+    pools_table,
+    read_pools,
+    refuse_clauses,
+)
 from ownfunds.data_contracts.market.scenario_export import named_series, scenario_frame
 from ownfunds.data_contracts.reading.files.source import Source
 from ownfunds.data_contracts.study.file import read_study
 from ownfunds.data_contracts.writing.tables import check_destination, write_table
+from ownfunds.model.alm.flexing import flexed, flows_by_tariff
 from ownfunds.model.alm.fund import Fund
+from ownfunds.model.alm.pooling.choice import Pooling
 from ownfunds.model.esg.scenarios import Scenarios
 from ownfunds.model.findings import Finding
 from ownfunds.model.parallel import using_threads
@@ -166,28 +173,37 @@ def flex(
     if out:
         check_destination(Path(out))
     engine = quick_setup(study, overrides).engine
-    full = replace(engine.fund, rules=replace(settings.fund, flexing=False))
+    full = replace(engine.fund, rules=replace(settings.fund, pooling="never"))
     if not len(full.rows[0]):
         raise refuse(
             Source.parse(settings.inputs.model_points).label, "there is no euro savings to flex."
         )
     with settings_as_input():
-        pools = read_pools(Source.parse(liabilities), full) if liabilities else full.project_pools()
+        if out:
+            refuse_clauses(full, "--out")
+        if liabilities or not lost_in_a_table(full):
+            flows = (
+                read_pools(Source.parse(liabilities), full)
+                if liabilities
+                else flows_by_tariff(full)
+            )
+            pooled = flexed(full, flows)
+        else:
+            pooled = full.with_pools(Pooling().pools)
     if out:
-        refuse_clauses(full, "--out")
-        write_table(Path(out), [pools_table(pools)])
+        write_table(Path(out), [pools_table(flows)])
     with using_threads(threads), settings_as_input():
-        flexed = replace(engine, fund=replace(full, pools=pools)).with_controls()
+        controlled = replace(engine, fund=pooled).with_controls()
 
         def valued(fund: Fund) -> dict[str, float]:
             started = time.perf_counter()
-            today = replace(flexed, fund=fund).today(paths)
+            today = replace(controlled, fund=fund).today(paths)
             figures = {name: getattr(today, name) for name in ("best_estimate", "nav", "nav_se")}
             return {**figures, "seconds": time.perf_counter() - started}
 
-        quick, slow = valued(flexed.fund), valued(full)
+        quick, slow = valued(pooled), valued(full)
     return {
-        "pools": len(pools.terms),
+        "pools": len(pooled.today.opening.reserves),
         "model_points": len(full.portfolio.model_points),
         "paths": paths,
         "flexed": quick,

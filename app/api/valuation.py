@@ -47,10 +47,16 @@ def value(
         paths = scaled_paths(settings.capital.today_paths, settings.budget)
     check_paths(paths)
     setup = quick_setup(study, overrides)
+    share = min(paths / (settings.capital.today_paths * settings.budget), 1.0)
+    pilots, margin_paths = (
+        min(share * settings.budget, 1.0),
+        settings.capital.margin_paths * settings.budget,
+    )
     with using_threads(threads), settings_as_input():
-        setup = replace(setup, engine=setup.engine.with_controls())
-        today, position = setup.engine.today(paths), find_position(setup)
-        figures = summarise_today(today, position, without_scr(setup, position, today))
+        setup = replace(setup, engine=replace(setup.engine, pilots=pilots).with_controls())
+        today = setup.engine.today(paths)
+        position = find_position(setup, min(paths / margin_paths, 1.0))
+        figures = summarise_today(today, position, without_scr(setup, position, today, share))
     points = setup.engine.fund.portfolio.model_points
     size = {"years": settings.fund.years, "model_points": len(points)}
     return dict(plain({**figures, **size}))

@@ -13,7 +13,8 @@ from ownfunds.data_contracts.fund.products import PRODUCT_AMOUNTS, PRODUCT_COLUM
 from ownfunds.data_contracts.reading.columns import Table
 from ownfunds.model.alm.tables.products import products_that
 from ownfunds.model.arrays import Floats
-from ownfunds.model.reduction.grouping import Decrements, Lives, partition, representatives, run_off
+from ownfunds.model.partition import partition
+from ownfunds.model.reduction.grouping import Decrements, Lives, representatives, run_off
 
 AMOUNTS = ["policies", "reserve", "premium", *PRODUCT_AMOUNTS, *CLAUSE_AMOUNTS]
 #: Rows that differ in any of these are never in one group.

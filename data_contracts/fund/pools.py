@@ -8,17 +8,16 @@ from ownfunds.data_contracts.reading.columns import Column, Table
 from ownfunds.data_contracts.reading.files.source import Source
 from ownfunds.data_contracts.reading.table import read_table
 from ownfunds.data_contracts.suites.expectations import run_suite
-from ownfunds.model.alm.flexing import Pools
+from ownfunds.model.alm.flexing import TERMS, PoolFlows
 from ownfunds.model.alm.fund import Fund
-from ownfunds.model.alm.tariffs import TARIFF, plain_tariffs
+from ownfunds.model.alm.tariffs import TARIFF, one_point_each, plain_tariffs
 
-TERMS = ("guaranteed_rate", "loading", "profit_share")
 FLOWS = ("reserve", "policies", "deaths", "lapses", "maturities", "premiums")
 #: How far the opening reserves may be from the model points', as a share.
 TOLERANCE = 1e-4
 
 
-def pools_table(pools: Pools) -> pd.DataFrame:
+def pools_table(pools: PoolFlows) -> pd.DataFrame:
     years, count = pools.reserve.shape
     return pd.DataFrame(
         {
@@ -35,15 +34,20 @@ def pools_table(pools: Pools) -> pd.DataFrame:
 
 def refuse_clauses(fund: Fund, label: str) -> None:
     """The layout has no place for a contract's own terms, which would be lost."""
-    rules, own = fund.rules, fund.project_pools()
-    plain = plain_tariffs(own.terms, rules, fund.last_credited_rate)
-    assert own.tariffs is not None
-    if lost := [name for name in TARIFF.names or () if (own.tariffs[name] != plain[name]).any()]:
+    if lost := lost_in_a_table(fund):
         cause = f"a table of pools cannot carry what the model points give for {', '.join(lost)}."
-        raise refuse(label, f"{cause} Set fund.flexing to pool them within ownfunds.")
+        raise refuse(label, f"{cause} Within ownfunds, fund.pooling carries every term.")
 
 
-def read_pools(source: Source, fund: Fund) -> Pools:
+def lost_in_a_table(fund: Fund) -> list[str]:
+    rows = fund.book.today
+    own, terms = one_point_each(rows.tariffs), np.column_stack([rows.tariffs[x][0] for x in TERMS])
+    plain = plain_tariffs(terms, fund.rules, fund.last_credited_rate)
+    lost = [name for name in TARIFF.names or () if (own[name] != plain[name]).any()]
+    return lost + ["unit_reserve"] * bool(rows.pockets.size)
+
+
+def read_pools(source: Source, fund: Fund) -> PoolFlows:
     """The projection that stands for `fund`'s euro model points. Later years are not used."""
     refuse_clauses(fund, source.label)
     rules = fund.rules
@@ -72,8 +76,7 @@ def read_pools(source: Source, fund: Fund) -> Pools:
     flows = {
         name: used.pivot(index="year", columns="pool", values=name).to_numpy() for name in FLOWS
     }
-    nothing, terms = 0 * flows["reserve"], used.groupby("pool")[list(TERMS)].first().to_numpy()
-    return Pools(terms, new_reserve=nothing, new_policies=nothing, lapse_shock=nothing + 1, **flows)
+    return PoolFlows(used.groupby("pool")[list(TERMS)].first().to_numpy(), **flows)
 
 
 def _check_opening_reserves(table: Table, fund: Fund) -> None:

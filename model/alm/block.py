@@ -11,31 +11,42 @@ from ownfunds.model.alm.opening import opening_state
 from ownfunds.model.alm.own_rules.catalogue import RULE_COUNTS
 from ownfunds.model.alm.own_rules.machine_code import addresses
 from ownfunds.model.alm.plan import Plan
-from ownfunds.model.alm.state import ACCOUNTS, NOTES, State
+from ownfunds.model.alm.state import ACCOUNTS, NOTES, State, with_paths
 from ownfunds.model.alm.year.kernel import NEVER, Ledger, advance
 from ownfunds.model.alm.year.present_values import CONTROLS, RETURNED, TOTALS
 from ownfunds.model.arrays import Floats, Records
 from ownfunds.model.compiled import LANES, fill_rows, zeros
-from ownfunds.model.compiling.single import as_single, single_type
+from ownfunds.model.compiling.single import single_type
 from ownfunds.model.esg.scenarios import Scenarios
 
 
 class Block:
     """With `split`, the state has details. With `keep_accounts`, every year has its own `accounts`,
     and with `traced` its own `notes` too. `rule_counts` is only added to.
+
+    Blocks of one fund that take turns can keep their state in the same memory, by `sharing` that of
+    one with details.
     """
 
-    def __init__(self, fund: Fund, split: bool, keep_accounts: bool, traced: bool) -> None:
+    def __init__(
+        self,
+        fund: Fund,
+        split: bool,
+        keep_accounts: bool,
+        traced: bool,
+        sharing: "Block | None" = None,
+    ) -> None:
         self._single, years = fund.single, fund.rules.years
         self.real = self._typed(np.dtype(float))
         opening = opening_state(fund, split)
-        #: Every path starts alike, so one is enough.
-        starts = [_rows(part, float)[:, 0] for part in opening]
+        starts = [part.view(float).ravel() for part in opening]
         self._opening = np.concatenate(starts).astype(self.real)
-        self._memory = zeros((len(self._opening), LANES), self.real)
+        size = len(self._opening)
+        memory: Floats = sharing._memory if sharing else zeros((size, LANES), self.real)
+        self._memory: Floats = memory[:size]
         parts = np.split(self._memory, np.cumsum([len(each) for each in starts[:-1]]))
         self.state = State._make(
-            rows.reshape(-1).view(self._typed(part.dtype)).reshape(part.shape)
+            rows.reshape(-1).view(self._typed(with_paths(part.dtype, LANES))).reshape(part.shape)
             for rows, part in zip(parts, opening, strict=True)
         )
         self.widening: Floats = self.state.issuers["widening"]
@@ -50,7 +61,6 @@ class Block:
         self._totals = zeros(1, self._typed(TOTALS))
         self._total_rows = _rows(self._totals, self.real)[: len(RETURNED)]
         self._own_rules = addresses(fund.portfolio.own_rules, fund.single)
-        self._plans: dict[int, tuple[Plan, Plan]] = {}
 
     def open(self) -> None:
         """Return to today's balance sheet."""
@@ -81,17 +91,11 @@ class Block:
             self._own_rules,
             self.rule_counts,
         )
-        advance(self.state, self._converted(plan), market, start, ledger)
+        advance(self.state, plan, market, start, ledger)
         return dict(zip(RETURNED, self._total_rows.astype(float), strict=True))
 
     def _typed(self, kind: np.dtype[Any]) -> np.dtype[Any]:
         return single_type(kind) if self._single else kind
-
-    def _converted(self, plan: Plan) -> Plan:
-        """Each plan is kept beside its copy, so that no other takes its id."""
-        if self._single and id(plan) not in self._plans:
-            self._plans[id(plan)] = plan, as_single(plan)
-        return self._plans[id(plan)][1] if self._single else plan
 
 
 def _rows(records: Records, real: Any) -> Floats:

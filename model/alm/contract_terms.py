@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ownfunds.model.alm.rules import FundRules
-from ownfunds.model.alm.schedule import SCHEDULE, PolicyShock, build_schedule
+from ownfunds.model.alm.schedule import PolicyShock, build_schedule, shock_schedule
 from ownfunds.model.alm.tables.portfolio import ModelPoints, Portfolio
 from ownfunds.model.alm.tables.products import TRAITS
 from ownfunds.model.alm.tariffs import charged_until
@@ -34,50 +34,69 @@ PROVISION = np.dtype([(name, np.float64) for name in ("life", "couple", "survivo
 class Contracts(NamedTuple):
     """The rows that are not euro savings. Amounts are per policy, and dates count from today."""
 
+    #: (1, contracts); or by year, if some are pools.
     terms: Records
-    #: (years + TAIL, contracts)
+    #: (years, contracts)
     schedule: Records
-    #: The same death rates, and those of spouses, as (contracts, years + TAIL).
+    #: The same death rates as (contracts, years + TAIL), and those of spouses up to `years`.
     deaths: Floats
     spouse_deaths: Floats
-    #: (years + TAIL + 1, contracts)
+    #: (years + 1, contracts)
     provisions: Records
+    #: The date from which each has no policy left.
+    ends: Integers
 
+    def take(self, rows: Integers) -> "Contracts":
+        return Contracts(*(x.take(rows, axis) for x, axis in zip(self, _AXES, strict=True)))
 
-def build_contracts(
-    portfolio: Portfolio, rules: FundRules, horizon: int, shock: PolicyShock
-) -> Contracts:
-    """`shock` has one number, or one for each of these rows."""
-    points = portfolio.model_points.take(np.flatnonzero(~portfolio.model_points.in_euros))
-    if not len(points):
-        nothing, schedule = np.zeros((0, 0)), np.zeros((0, 0), SCHEDULE)
-        return Contracts(
-            np.zeros(0, TERMS), schedule, nothing, nothing, np.zeros((0, 0), PROVISION)
+    def beside(self, other: "Contracts") -> "Contracts":
+        """These contracts, then the others."""
+        dates = max(len(self.terms), len(other.terms))
+        both = (x._replace(terms=x.terms.repeat(dates // len(x.terms), 0)) for x in (self, other))
+        return Contracts(*map(np.concatenate, zip(*both, strict=True), _AXES))
+
+    def under_shock(self, horizon: int, shock: PolicyShock) -> "Contracts":
+        """`shock` has one number, or one for each contract. It leaves the provisions' basis."""
+        own, spouses = (
+            np.ascontiguousarray(shock.deaths(rates.T, horizon).T)
+            for rates in (self.deaths, self.spouse_deaths)
         )
+        schedule = shock_schedule(self.schedule, horizon, shock)
+        return self._replace(schedule=schedule, deaths=own, spouse_deaths=spouses)
+
+
+#: The axis along which each field of `Contracts` lists them.
+_AXES = (1, 1, 0, 0, 1, 0)
+
+
+def build_contracts(portfolio: Portfolio, rules: FundRules, horizon: int) -> Contracts:
+    points = portfolio.model_points.take(np.flatnonzero(~portfolio.model_points.in_euros))
     years, married = rules.years + TAIL, points.clause("reversion") > 0
-
-    def schedules(shock: PolicyShock, boundary: int | None) -> tuple[Records, Floats]:
-        """The policyholders', and the death rates of their spouses, who are of the other sex."""
-        age = points.age + (married * points.clause("spouse_age_gap")).astype(np.int64)
-        spouses = replace(points, female=points.female ^ married, age=age)
-        own, other = (replace(portfolio, model_points=lives) for lives in (points, spouses))
-        schedule = build_schedule(own, years, horizon, shock, boundary)
-        theirs = build_schedule(other, years, horizon, shock) if married.any() else schedule
-        return schedule, theirs["death"]
-
-    terms, (base, base_spouses) = _terms(points, rules), schedules(PolicyShock(), None)
+    age = points.age + (married * points.clause("spouse_age_gap")).astype(np.int64)
+    spouses = replace(points, female=points.female ^ married, age=age)  # of the other sex
+    own, other = (replace(portfolio, model_points=lives) for lives in (points, spouses))
+    terms, base = _terms(points, rules), build_schedule(own, years, horizon)
+    spouse_deaths = (build_schedule(other, years, horizon) if married.any() else base)["death"]
     lives_to = (base["death"] < 1).sum(axis=0)
     terms["annuity_years"] = np.clip(lives_to - terms["maturity"], 0, TAIL) * terms["buys_annuity"]
     given = points.reserve / points.policies * ~points.holds_units
-    provisions = _starting_at(given, points.start, _prospective_values(terms, base, base_spouses))
-    schedule, spouses = schedules(shock, rules.contract_boundary)
-    deaths = (np.ascontiguousarray(rates.T) for rates in (schedule["death"], spouses))
-    return Contracts(terms, schedule, next(deaths), next(deaths), provisions)
+    provisions = _starting_at(given, points.start, _prospective_values(terms, base, spouse_deaths))
+    schedule = build_schedule(own, rules.years, horizon, rules.contract_boundary)
+    emptied = (schedule["kept"] == 0) & (np.arange(rules.years)[:, None] >= points.start) & ~married
+    return Contracts(
+        terms[None],
+        schedule,
+        np.ascontiguousarray(base["death"].T),
+        np.ascontiguousarray(spouse_deaths[: rules.years].T),
+        provisions[: rules.years + 1].copy(),
+        np.where(emptied.any(axis=0), emptied.argmax(axis=0) + 1, rules.years),
+    )
 
 
 def _terms(points: ModelPoints, rules: FundRules) -> Records:
     terms, products = np.zeros(len(points), TERMS), points.products
-    assert products is not None
+    if products is None:  # every row is euro savings, so there is none here
+        return terms
     for trait in TRAITS:
         terms[trait] = points.has(trait)
     for name in _OF_PRODUCTS:
@@ -101,7 +120,7 @@ def _prospective_values(terms: Records, schedule: Records, spouse_deaths: Floats
     """What is to come, at the technical rate and with no lapse."""
     on_death = terms["benefit"] * terms["pays_on_death"] * (1 - terms["holds_units"])
     values, growth = np.zeros((len(schedule) + 1, len(terms)), PROVISION), 1 + terms["rate"]
-    for date in reversed(range(len(schedule))):
+    for date in reversed(range(len(schedule) if len(terms) else 0)):
         now, later, death = values[date], values[date + 1], schedule[date]["death"]
         staying = (1 - death) * schedule[date]["kept"]
         annuity = terms["benefit"] * terms["pays_while_alive"] * (date >= terms["deferred_until"])

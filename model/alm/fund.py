@@ -6,29 +6,22 @@ from functools import cached_property
 import numpy as np
 
 from ownfunds.model.alm.allocation import CLASSES, FIRST_ISSUER, PURCHASE, target_weights
-from ownfunds.model.alm.contract_terms import Contracts, build_contracts
-from ownfunds.model.alm.flexing import Pools, Savings, pooled_schedule, project_pools
+from ownfunds.model.alm.book import Book
 from ownfunds.model.alm.ladder import Ladder, build_ladder
-from ownfunds.model.alm.plan import (
-    POCKET_TERMS,
-    AssetTerms,
-    MassLapse,
-    Plan,
-    rules_record,
-    split_off_pockets,
-)
+from ownfunds.model.alm.liabilities import Liabilities
+from ownfunds.model.alm.plan import AssetTerms, Plan, rules_record
+from ownfunds.model.alm.pooling.choice import LEAST_GAIN, Pooling
 from ownfunds.model.alm.priced_assets import breakeven_for, hedge_book
 from ownfunds.model.alm.rules import FundRules
-from ownfunds.model.alm.schedule import PolicyShock, build_schedule
+from ownfunds.model.alm.schedule import PolicyShock
 from ownfunds.model.alm.tables.portfolio import Portfolio
-from ownfunds.model.alm.tariffs import group_by_tariff, plain_tariffs
-from ownfunds.model.arrays import Floats, Integers, Records
+from ownfunds.model.arrays import Floats, Integers
+from ownfunds.model.compiling.single import as_single
 from ownfunds.model.curves.curve import Curve
 from ownfunds.model.curves.moves import carried_move
 from ownfunds.model.esg.scenarios import ScenarioSource
 from ownfunds.model.instruments.breakeven import Breakeven
 from ownfunds.model.instruments.hedges import HedgeBook
-from ownfunds.model.settings import SettingError
 
 
 @dataclass(frozen=True)
@@ -36,12 +29,16 @@ class Fund:
     portfolio: Portfolio
     rules: FundRules
     curve: Curve
-    #: Another model's projection, to flex in place of the euro model points.
-    pools: Pools | None = None
     #: The scenarios that price its derivatives and linkers; until it is set, the default generator.
     pricing: ScenarioSource | None = None
     #: Whether its paths are projected in single precision. Their means are always taken in double.
     single: bool = False
+    #: What a pilot has found best, should its rows be pooled.
+    tuned: Pooling | None = None
+    #: If not 0, about that many pools are projected in place of the rows, with no correction.
+    pools: int = 0
+    #: Or these are, whatever the horizon: another model's pools, say.
+    stand_in: Liabilities | None = None
 
     def priced_in(self, source: ScenarioSource) -> "Fund":
         """Itself, if it holds nothing whose price depends on the scenarios."""
@@ -147,7 +144,8 @@ class Fund:
     def terms(self) -> Integers:
         """The longest zero-coupon price needed at each date."""
         terms = np.maximum(self.bond_terms, self.rules.reference_term)
-        contracts = self.contracts.terms[self.contracts.terms["maturity"] <= self.rules.years]
+        contracts = self.book.today.contracts.terms[0]
+        contracts = contracts[contracts["maturity"] <= self.rules.years]
         np.maximum.at(terms, contracts["maturity"], contracts["annuity_years"])
         if hedges := self.hedges:
             terms[: hedges.years] = np.maximum(terms[: hedges.years], hedges.term)
@@ -160,93 +158,87 @@ class Fund:
         """The furthest date, in years from today, at which any price is needed."""
         return int((self.terms + np.arange(len(self.terms))).max())
 
-    @cached_property
+    @property
     def rows(self) -> tuple[Integers, Integers]:
         """The model point behind each of the state's `points`, and each of its `contracts`."""
-        points = self.portfolio.model_points
-        return self._tariffs[1], np.flatnonzero(~points.in_euros)
+        return self.book.places
+
+    @cached_property
+    def book(self) -> Book:
+        return Book(self.portfolio, self.rules, self.curve, self.last_credited_rate)
+
+    @property
+    def pooling(self) -> Pooling | None:
+        """How its rows are pooled when it is valued; None if they are projected as they stand."""
+        points, mode = self.portfolio.model_points, self.rules.pooling
+        if self.stand_in or self.pools or mode == "never" or not len(points):
+            return None
+        if points.start[self.rows[1]].any():  # only euro savings are ever sold in a study
+            return None
+        chosen, asked = self.tuned or Pooling(), mode == "always" or self.rules.flexing
+        return chosen if asked or chosen.gain(self.book.today) >= LEAST_GAIN else None
+
+    @property
+    def in_pools(self) -> "Fund":
+        """The same fund with pools for its rows, and no correction; itself if it is not pooled."""
+        return self if (pooling := self.pooling) is None else self.with_pools(pooling.pools)
+
+    def with_pools(self, count: int) -> "Fund":
+        return self._keeping_work(replace(self, pools=count))
+
+    def tuned_to(self, pooling: Pooling) -> "Fund":
+        return self._keeping_work(replace(self, tuned=pooling))
+
+    def standing_on(self, liabilities: Liabilities) -> "Fund":
+        return self._keeping_work(replace(self, stand_in=liabilities))
+
+    def _keeping_work(self, other: "Fund") -> "Fund":
+        """`other`, which has the same tables, with all that has been worked out from them."""
+        for name in ("book", "ladder", "hedges", "breakeven", "adjustment_shape", "terms"):
+            vars(other)[name] = getattr(self, name)
+        return other
+
+    def liabilities(self, horizon: int, shock: PolicyShock) -> Liabilities:
+        """For a run-off that starts after `horizon` real-world years, under that shock."""
+        if self.stand_in and not shock.is_none:
+            raise ValueError("Liabilities that stand in for the model points cannot be shocked.")
+        if self.pools and not self.stand_in:
+            return self.book.pools(self.pools, horizon, shock)
+        return self.stand_in or self.book.rows(horizon, shock, self.single)
+
+    @property
+    def today(self) -> Liabilities:
+        """Today's, in double precision."""
+        as_rows = not (self.pools or self.stand_in)
+        return self.book.today if as_rows else self.liabilities(0, PolicyShock())
 
     def plan(self, horizon: int, shock: PolicyShock) -> Plan:
+        """In the precision that the fund is projected in."""
         rules = rules_record(
             self.rules,
             other_equity_share=self.other_equity_share,
             has_own_rules=int(self.portfolio.own_rules is not None),
             has_weight_rules=int(any(self._has_weight_rule(kind) for kind in CLASSES)),
-            revalues_annuities=int(self.contracts.terms["profit_share"].any()),
+            revalues_annuities=int(self.book.today.contracts.terms["profit_share"].any()),
         )
-        savings, others = self._savings(horizon, shock), self.rows[1]
-        contracts = build_contracts(self.portfolio, self.rules, horizon, shock.take(others))
-        may_lapse = self.portfolio.model_points.has("may_lapse")[others]
-        leaving = (
-            savings.reserve_lapsing,
-            savings.policies_lapsing,
-            np.where(may_lapse, shock.take(others).mass_lapse, 0.0),
-            may_lapse.astype(float),
-        )
-        return Plan(
+        book = self.liabilities(horizon, shock)
+        plan = Plan(
             rules,
-            savings.tariffs,
-            savings.schedule,
-            savings.pockets,
-            contracts,
-            MassLapse(horizon if np.any(shock.mass_lapse) else -1, *leaving),
+            book.tariffs,
+            book.schedule,
+            book.pockets,
+            book.pocket_of,
+            book.contracts,
+            book.mass_lapse,
             self.target_weights,
             self.ladder.issuers,
             np.array(self.rules.purchases, PURCHASE),
             self.bond_terms,
             AssetTerms(horizon, self.breakeven, self.adjustment_shape, self.hedges_book),
         )
-
-    def project_pools(self, horizon: int = 0, shock: PolicyShock = PolicyShock()) -> Pools:  # noqa: B008
-        """The euro model points with no profit sharing and no dynamic lapse, by tariff."""
-        savings = self._point_by_point(horizon, shock)
-        if savings.pockets.size:
-            raise SettingError(
-                "Flexing cannot pool contracts that hold both euros and units, since their "
-                "switches differ from path to path. Use grouping.points in its place."
-            )
-        return project_pools(savings, self.rules.social_levies, horizon)
+        return as_single(plan) if self.single else plan
 
     @cached_property
     def hedges_book(self) -> Floats:
         """By date, until they end or are sold."""
         return np.append(self.hedges.book[:-1][: self.rules.years] if self.hedges else [], 0.0)
-
-    @cached_property
-    def _tariffs(self) -> tuple[Records, Integers]:
-        return group_by_tariff(self.portfolio.model_points, self.rules, self.last_credited_rate)
-
-    @cached_property
-    def contracts(self) -> Contracts:
-        return build_contracts(self.portfolio, self.rules, 0, PolicyShock())
-
-    @cached_property
-    def opening_savings(self) -> Savings:
-        return self._savings(0, PolicyShock())
-
-    def _point_by_point(self, horizon: int, shock: PolicyShock) -> Savings:
-        tariffs, rows = self._tariffs
-        points = self.portfolio.model_points.take(rows)
-        portfolio, in_force = replace(self.portfolio, model_points=points), points.start == 0
-        years, boundary = self.rules.years, self.rules.contract_boundary
-        schedule = build_schedule(portfolio, years, horizon, shock.take(rows), boundary)
-        pockets = split_off_pockets(points, tariffs, schedule)
-        opening = points.reserve * in_force, points.policies * in_force
-        leaving = np.zeros(len(rows)) + shock.take(rows).mass_lapse
-        return Savings(tariffs, schedule, *opening, leaving, leaving, pockets)
-
-    def _savings(self, horizon: int, shock: PolicyShock) -> Savings:
-        if self.pools is None and not (self.rules.flexing and len(self.rows[0])):
-            return self._point_by_point(horizon, shock)
-        if self.pools is not None and not shock.is_none:
-            raise ValueError("An imported projection cannot be shocked.")
-        pools = self.pools or self.project_pools(horizon, shock)
-        tariffs = pools.tariffs
-        if tariffs is None:
-            tariffs = plain_tariffs(pools.terms, self.rules, self.last_credited_rate)
-        schedule, pockets = (
-            pooled_schedule(pools, tariffs),
-            np.zeros((len(tariffs), 0), POCKET_TERMS),
-        )
-        opening = pools.reserve[0], pools.policies[0]
-        return Savings(tariffs, schedule, *opening, *pools.mass_lapse(horizon), pockets)

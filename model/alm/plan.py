@@ -7,7 +7,6 @@ import numpy as np
 
 from ownfunds.model.alm.contract_terms import Contracts
 from ownfunds.model.alm.rules import FundRules
-from ownfunds.model.alm.tables.portfolio import ModelPoints
 from ownfunds.model.arrays import Floats, Integers, Records
 from ownfunds.model.compiling.by_address import by_address
 from ownfunds.model.instruments.breakeven import Breakeven
@@ -19,6 +18,7 @@ POCKET_TERMS = np.dtype(
         (name, np.float64)
         for name in ("fee", "equity_share", "premium", "age", "seniority", "guaranteed_rate")
     ]
+    + [("drift", np.float64)]  # in a pool, how much faster units stay than euros
 )
 
 
@@ -30,6 +30,8 @@ class MassLapse(NamedTuple):
     #: By euro point. The two differ in a pool.
     reserves: Floats
     policies: Floats
+    #: By pocket.
+    units: Floats
     contracts: Floats
     #: By contract, 1 if a real-world mass lapse can take it.
     may_lapse: Floats
@@ -55,6 +57,8 @@ class Plan(NamedTuple):
     schedule: Records
     #: By year and euro model point that also holds units.
     pockets: Records
+    #: Each euro model point's place among those, or -1.
+    pocket_of: Integers
     contracts: Contracts
     mass_lapse: MassLapse
     #: The target weights, as (dates, `CLASSES`).
@@ -65,25 +69,6 @@ class Plan(NamedTuple):
     #: The longest maturity that the ladder can hold at each date.
     terms: Integers
     assets: AssetTerms
-
-
-def split_off_pockets(points: ModelPoints, tariffs: Records, schedule: Records) -> Records:
-    """The terms of the units in `points`, which are lined up by tariff.
-
-    Their part of the premiums is taken out of `schedule`.
-    """
-    rows = np.flatnonzero(points.has_pocket)
-    own, pockets = points.take(rows), np.zeros((len(schedule), len(rows)), POCKET_TERMS)
-    groups = np.searchsorted(tariffs["end"][0], rows, side="right")
-    elapsed = np.maximum(np.arange(len(schedule))[:, None] - own.start, 0)
-    pockets["point"], pockets["group"] = rows, groups
-    pockets["fee"] = own.clause("unit_loading", own.loading)
-    pockets["equity_share"] = own.clause("unit_equity_share")
-    pockets["age"], pockets["seniority"] = own.age + elapsed, own.seniority + elapsed
-    pockets["guaranteed_rate"] = tariffs["guaranteed_rate"][:, groups]
-    pockets["premium"] = schedule["premium"][:, rows] * own.clause("unit_premium_share")
-    schedule["premium"][:, rows] -= pockets["premium"]
-    return pockets
 
 
 def rules_record(rules: FundRules, **others: float) -> Records:

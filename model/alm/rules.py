@@ -133,7 +133,12 @@ class FundRules:
         "What bonuses are paid from first: the PPB's oldest vintages, or the year's own share.",
     )
     rules: str | None = setting(None, "A file of your own rules, in place of built-in ones.")
-    flexing: bool = setting(False, "Pool euro model points by tariff: far faster for many rows.")
+    pooling: Literal["auto", "always", "never"] = setting(
+        "auto",
+        "Project a few pools, and correct them with the rows on a few paths: where that saves "
+        "time, always, or never.",
+    )
+    flexing: bool = setting(False, 'Another way to write pooling = "always".')
     dynamic_lapses: DynamicLapses = DynamicLapses()
     switches: Switches = Switches()
     allocation: Allocation = Allocation()

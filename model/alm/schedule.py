@@ -1,6 +1,6 @@
 """What is known in advance of each model point in each year, looked up once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -41,13 +41,25 @@ class PolicyShock:
         pairs = zip(vars(self).values(), vars(PolicyShock()).values(), strict=True)
         return all(np.all(value == neutral) for value, neutral in pairs)
 
+    @property
+    def key(self) -> tuple[bytes, ...]:
+        """Equal for equal shocks."""
+        return tuple(np.asarray(value, float).tobytes() for value in vars(self).values())
+
+    def deaths(self, rates: Floats, horizon: int) -> Floats:
+        """Death rates shaped (years, model points), under this shock."""
+        shocked = rates.copy()
+        shocked[horizon:] *= self.mortality
+        shocked[horizon] += self.catastrophe
+        return shocked
+
     def take(self, rows: Integers) -> "PolicyShock":
         """The same shock for some of the model points."""
         return PolicyShock(*(v[rows] if np.ndim(v) else v for v in vars(self).values()))
 
 
 def build_schedule(
-    portfolio: Portfolio, years: int, horizon: int, shock: PolicyShock, boundary: int | None = None
+    portfolio: Portfolio, years: int, horizon: int, boundary: int | None = None
 ) -> Records:
     """A (years, model points) table for a run-off that starts after `horizon` real-world years.
 
@@ -84,8 +96,14 @@ def build_schedule(
         table["premium"][horizon + boundary :] *= points.has("pays_on_death") & ~points.holds_units
     table["new_reserve"] = written * points.reserve
     table["new_policies"] = written * points.policies
+    return table
 
-    table["death"][horizon:] *= shock.mortality
+
+def shock_schedule(schedule: Records, horizon: int, shock: PolicyShock) -> Records:
+    """A copy under that shock; or `schedule` itself, if the shock changes none of its rates."""
+    if replace(shock, mass_lapse=0.0).is_none:
+        return schedule
+    table = schedule.copy()
+    table["death"] = shock.deaths(table["death"], horizon)
     table["lapse_shock"][horizon:] = shock.lapses
-    table["death"][horizon] += shock.catastrophe
     return table

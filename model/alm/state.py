@@ -17,12 +17,19 @@ from ownfunds.model.compiling.by_address import by_address
 #: Stands in for zero in a denominator whose numerator is then zero too; and for infinity. Both are
 #: well within the range of single precision.
 TINY, HUGE = 1e-20, 1e30
+#: A loop over more groups or contracts than this asks for each a little before its turn.
+CACHED = 48
 
 
 def by_path(*names: str, **rows: int) -> np.dtype[Any]:
     """A record with one number per path for each name, and several for each keyword."""
     single = [(name, np.float64, (LANES,)) for name in names]
     return np.dtype(single + [(name, np.float64, (n, LANES)) for name, n in rows.items()])
+
+
+def with_paths(kind: np.dtype[Any], paths: int) -> np.dtype[Any]:
+    """The same record of `by_path`, for another number of paths."""
+    return np.dtype([(x, kind[x].base, (*kind[x].shape[:-1], paths)) for x in kind.names or ()])
 
 
 BOOKS = by_path(
@@ -80,7 +87,7 @@ POINT = by_path("reserve", "policies")
 
 #: What is followed of it only on request: what its reserve would be with no discretionary
 #: benefit, and its own best estimate.
-DETAIL = by_path("guaranteed", "value", "paid_in")
+DETAIL = by_path("guaranteed", "value")
 
 #: One model point of any other product. `account` and `base` are per policy.
 CONTRACT = by_path(
@@ -93,17 +100,22 @@ CONTRACT = by_path(
     "survivors",  # the spouses who draw a reversion
 )
 
-#: The units of one euro model point. `to_units` and `to_euros` are the year's rates of switching,
-#: and `switched` the amount that goes to euros.
-POCKET = by_path(
-    *("units", "flow", "to_units", "to_euros", "switched"),
-    *("unit_return", "unit_share", "credited_rate", "dynamic_lapse"),  # what those rates follow
-)
+#: The units of one euro model point, and the amount of them that this year goes to euros.
+POCKET = by_path("units", "switched")
 
 #: The model points that share a tariff, and so a credited rate.
 GROUP = by_path(
-    *("reserve", "credited_rate", "target_rate", "dynamic_lapse", "staying", "premiums", "growth"),
-    *("died", "lapsed", "withdrawn", "matured"),  # opening reserves, only where they are needed
+    "reserve", "credited_rate", "target_rate", "dynamic_lapse", "staying", "premiums", "growth"
+)
+
+#: Working space for the group and the model point of euro savings that are being moved.
+WORK = by_path(
+    *("died", "lapsed", "withdrawn", "matured"),  # the group's opening reserves, if they are needed
+    "switched",  # from the group's units to its euros
+    *("to_units", "to_euros"),  # the point's rates of switching
+    *("unit_return", "unit_share", "credited_rate", "dynamic_lapse"),  # what those rates follow
+    *("flow", "charged"),  # what its units cost, and their exit charge
+    *("equity_return", "cash_return", "opening_units"),  # for all the points
 )
 
 #: One year's accounts. Flows fall at the year's end.
@@ -207,13 +219,15 @@ class State(NamedTuple):
     ladder: Records
     groups: Records
     points: Records
-    #: One for each point, or none.
-    details: Records
     contracts: Records
     pockets: Records
+    #: An array of one `WORK` record.
+    work: Records
     #: Like `ladder`, up to their own last maturity.
     floaters: Records
     linkers: Records
     prospects: Records
     #: By year, while there are any.
     hedges: Records
+    #: One for each point, or none.
+    details: Records

@@ -17,17 +17,21 @@ LEAST_PATHS = 1024
 class PairedRuns:
     def __init__(self, base: Situation) -> None:
         self.base, self.today = base, Solvency.of(base.calculate())
-        self._unchanged = {1.0: self.today}
+        self._unchanged = {(1.0, False): self.today}
         self._least = min(LEAST_PATHS / (base.settings.paths * base.budget), 1.0)
 
-    def on(self, changed: Situation, share: float) -> Solvency:
-        """With the change measured on that share of the paths."""
+    def on(self, changed: Situation, share: float, in_pools: bool = False) -> Solvency:
+        """With the change measured on that share of the paths; to look around, on pools alone."""
         if same(changed, self.base):
             return self.today
-        share = max(share, self._least)
-        if share not in self._unchanged:
-            self._unchanged[share] = Solvency.of(self.base.calculate(share))
-        return self.today.moved_as(self._unchanged[share], Solvency.of(changed.calculate(share)))
+        key = max(share, self._least), in_pools and self.base.fund.pooling is not None
+
+        def calculate(situation: Situation) -> Solvency:
+            return Solvency.of((situation.in_pools if key[1] else situation).calculate(key[0]))
+
+        if key not in self._unchanged:
+            self._unchanged[key] = calculate(self.base)
+        return self.today.moved_as(self._unchanged[key], calculate(changed))
 
     def within(self, changed: Situation, precision: float) -> Solvency:
         """Until the ratio's change has that standard error, or all the paths are used."""

@@ -21,7 +21,7 @@ from ownfunds.model.standard_formula.calculation import (
     project_shocks,
     standard_error,
 )
-from ownfunds.model.standard_formula.exposure import PATHS, find_exposure
+from ownfunds.model.standard_formula.exposure import PATHS, exposure_of
 from ownfunds.model.valuation.marking import fitted_credit
 
 FIGURES = ("own_funds", "scr", "solvency_ratio")
@@ -77,11 +77,16 @@ class Situation(FullCalculation):
         """With the derivatives of `before` at this one's prices, after that change in equity."""
         return self.with_tables(derivatives=revalued(before.fund, self.fund, 1 + equity))
 
+    @property
+    def in_pools(self) -> "Situation":
+        """With no correction by the rows: for a search that another calculation then confirms."""
+        return replace(self, engine=self.engine.in_pools)
+
     def calculate(self, share: float = 1.0, purpose: str = USUAL_PATHS) -> StandardFormula:
         """On the first `share` of the study's paths."""
         engine, budget = self.engine, self.budget * share
         few = PATHS if share == 1 else max(round(4 * PATHS * share), 1)
-        exposure = find_exposure(self.fund, engine.source, self.rules.life, few)
+        exposure = exposure_of(engine, self.rules.life, few)
         given = (engine, self.basic_curve, self.rules, exposure)
         losses = project_shocks(*given, self.settings, budget, purpose)
         return assess(*given, losses, self.settings, budget, self.own_funds)

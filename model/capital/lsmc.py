@@ -64,7 +64,8 @@ class FittingSet:
 def project_fitting_set(engine: Engine, settings: FittingSettings, budget: float) -> FittingSet:
     world = engine.real_world
     points = fitting_design(world, settings, engine.stream("fitting design"))
-    estimates = engine.in_one_year(points, scaled_paths(settings.paths, budget), "fitting")
+    paths = scaled_paths(settings.paths, budget)
+    estimates = engine.in_one_year(points, paths, "fitting", smooth=True)
     values = {name: estimates.mean[name] for name in PROJECTED}
     return FittingSet(world.names, points, values, fitting_domain(world, settings))
 
@@ -141,12 +142,12 @@ def search_for_losses(
 ) -> BlindSpots:
     name = f"search/{round_number}"
 
-    def valuer(paths: int) -> PointValuer:
+    def valuer(paths: int, smooth: bool) -> PointValuer:
         count, purpose = scaled_paths(paths, budget), f"{name}/{paths}"
-        return lambda points: position.measure(engine.in_one_year(points, count, purpose))
+        return lambda x: position.measure(engine.in_one_year(x, count, purpose, smooth=smooth))
 
     years = engine.real_world.draw(settings.search_points, engine.stream(name))
-    roughly, precisely = map(valuer, SEARCH_PATHS)
+    roughly, precisely = map(valuer, SEARCH_PATHS, (True, False))
     margin = settings.max_bias * abs(scr)
     return find_blind_spots(proxy.own_funds, distribution, years, roughly, precisely, margin)
 

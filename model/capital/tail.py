@@ -60,19 +60,27 @@ def project_tail(
 ) -> TailSample:
     rows = min(max(paths // fitting_paths, 1), MOST_ROWS)
     points = np.repeat(years, rows, axis=0)
-    found = engine.in_one_year(points, scaled_paths(paths, 1 / rows), purpose)
-    pooled = Estimates(
-        {name: x.reshape(-1, rows).mean(axis=1) for name, x in found.mean.items()},
-        {k: np.linalg.norm(x.reshape(-1, rows), axis=1) / rows for k, x in found.error.items()},
-        rows * found.paths,
+    found = engine.in_pools.in_one_year(points, scaled_paths(paths, 1 / rows), purpose)
+    means, by_year = (
+        found.mean,
+        Estimates(
+            {name: x.reshape(-1, rows).mean(axis=1) for name, x in found.mean.items()},
+            {k: np.linalg.norm(x.reshape(-1, rows), axis=1) / rows for k, x in found.error.items()},
+            rows * found.paths,
+        ),
     )
-    smooth = position.smooth(found.mean)[position.measured]
-    return TailSample(years, chosen_at, *position.measure(pooled), points, smooth)
+    if engine.fund.pooling:  # each year has its own correction, which its fitting points share
+        added = engine.correction(years, by_year.paths, purpose)
+        means = {name: x + np.repeat(added.mean[name], rows) for name, x in means.items()}
+        by_year = by_year.corrected(added)
+    smooth = position.smooth(means)[position.measured]
+    return TailSample(years, chosen_at, *position.measure(by_year), points, smooth)
 
 
 def project_lessons(
     engine: Engine, position: Position, points: Floats, paths: int, purpose: str
 ) -> TailSample:
     """For the fit alone: points chosen by their true value would bias the metamodel."""
-    smooth = position.smooth(engine.in_one_year(points, paths, purpose).mean)[position.measured]
+    found = engine.in_one_year(points, paths, purpose, smooth=True)
+    smooth = position.smooth(found.mean)[position.measured]
     return TailSample(points[:0], smooth[:0], smooth[:0], smooth[:0], points, smooth)

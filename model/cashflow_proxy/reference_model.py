@@ -50,7 +50,7 @@ class Case:
 
 
 def refuse_imported(engine: Engine) -> None:
-    if engine.source.available_paths is not None or engine.fund.pools is not None:
+    if engine.source.available_paths is not None or engine.fund.stand_in is not None:
         raise SettingError(
             "Imported scenarios or projections cannot start from other curves and shocks. "
             "Leave them out of the study, or train on the outside model's own runs with "

@@ -30,9 +30,9 @@ def single_type(kind: np.dtype[Any]) -> np.dtype[Any]:
 
 
 def as_single(value: T) -> T:
-    """A copy of an array, or of every array in nested named tuples."""
+    """An array, or every array in nested named tuples. One that is already single is not copied."""
     if isinstance(value, np.ndarray):
-        return cast(T, value.astype(single_type(value.dtype), order="C"))
+        return cast(T, value.astype(single_type(value.dtype), order="C", copy=False))
     return type(value)(*map(as_single, value)) if isinstance(value, tuple) else value
 
 

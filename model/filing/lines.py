@@ -13,7 +13,8 @@ from ownfunds.model.compiled import LANES, PAIRS
 from ownfunds.model.esg.conditions import Outlook
 from ownfunds.model.esg.scenarios import ScenarioSource
 from ownfunds.model.streams import Paths, Stream
-from ownfunds.model.valuation.blocks import Measure, Sampler
+from ownfunds.model.valuation.blocks import Measure
+from ownfunds.model.valuation.correction import Job
 from ownfunds.model.valuation.outer_points import Today
 from ownfunds.model.valuation.projection import Projector
 
@@ -50,8 +51,8 @@ class Lines:
 
 
 def project_lines(fund: Fund, source: ScenarioSource, paths: int, stream: Stream) -> Lines:
-    sampler = Sampler(fund, Today(), stream, partial(_flows, fund, source))
-    means, years = sampler.means(paths // 2, 2 * PAIRS)[:, 0], fund.rules.years
+    job = Job(fund, source, Today(), stream, partial(_flows, source=source))
+    means, years = job.means(paths // 2, 2 * PAIRS)[0][:, 0], fund.rules.years
     (guaranteed, units), deflators = means[:2], means[2 : 2 + years]
     tables = means[2 + years :].reshape(len(LINES_OF_BUSINESS), 3, years) / deflators
     discounts = fund.curve.discount(np.arange(1, years + 1))
@@ -71,7 +72,7 @@ def share_risk_margin(risk_margin: float, best_estimates: Mapping[str, float]) -
 def _flows(fund: Fund, source: ScenarioSource) -> Measure:
     """The value of units with a guarantee and of all; the deflators; the flows, deflated."""
     plan = fund.plan(0, PolicyShock())
-    projector, terms = Projector(fund, source, plan, 0, keep_accounts=True), plan.contracts.terms
+    projector, terms = Projector(fund, source, plan, 0, keep_accounts=True), plan.contracts.terms[0]
     units, accounts = terms["holds_units"] > 0, projector.accounts
     traits = ("pays_on_death", "pays_at_term", "buys_annuity", "pays_withdrawals")
     guaranteed = units & np.any([terms[trait] for trait in traits], axis=0)

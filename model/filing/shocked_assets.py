@@ -35,7 +35,9 @@ def shocked_assets(fund: Fund, shocks: Mapping[str, Shock]) -> dict[str, tuple[f
         "property": holdings.total("property")[0],
         "spread": float(debt.market_value[bears_spread_risk(debt)].sum()),
     }
-    start = partial(_assets, fund, [Shock(), *(shocks.get(name, Shock()) for name in exposed)])
+    start = partial(
+        _assets, fund.in_pools, [Shock(), *(shocks.get(name, Shock()) for name in exposed)]
+    )
     before, *after = Sampler(fund, Today(), Stream(0, "certain"), start).means(1)[:, 0]
     return {
         name: (amount, float(amount + left - before))

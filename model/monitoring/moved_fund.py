@@ -46,7 +46,7 @@ def moved_fund(fund: Fund, moves: Mapping[str, float]) -> Fund:
     )
     credited, expected = fund.last_credited_rate, fund.last_expected_rate
     rules = replace(fund.rules, last_credited_rate=credited, last_expected_rate=expected)
-    moved = replace(fund, portfolio=portfolio, rules=rules, curve=curve, pools=None)
+    moved = replace(fund, portfolio=portfolio, rules=rules, curve=curve)
     portfolio = replace(portfolio, derivatives=revalued(fund, moved, 1 + moves["equity"]))
     adjustment = rules.volatility_adjustment.change(*(moves[f"{x}_spread"] for x in ISSUERS))
     return replace(moved, portfolio=portfolio, curve=_adjusted(curve, float(adjustment)))

@@ -29,7 +29,7 @@ from ownfunds.model.standard_formula.calculation import (
     project_shocks,
 )
 from ownfunds.model.standard_formula.components import from_columns, to_columns
-from ownfunds.model.standard_formula.exposure import find_exposure
+from ownfunds.model.standard_formula.exposure import exposure_of
 from ownfunds.model.standard_formula.lines.pool import has_traits
 from ownfunds.model.standard_formula.ratio_validation import FIGURES, judge_figures, references_from
 from ownfunds.model.standard_formula.regulation import Regulation
@@ -58,7 +58,7 @@ class FullCalculation:
         moves = dict(zip(INDICES, move.tolist(), strict=True))
         engine = replace(self.engine, fund=moved_fund(self.engine.fund, moves))
         fund, basic = engine.fund, moved_curve(self.basic_curve, moves["rate"])
-        exposure = find_exposure(fund, engine.source, self.rules.life, paths // 2)
+        exposure = exposure_of(engine, self.rules.life, paths // 2)
         settings = replace(self.settings, paths=paths)
         losses = jackknifed(
             project_shocks(engine, basic, self.rules, exposure, settings, 1.0, purpose)

@@ -35,7 +35,8 @@ def by_sensitivity(
     stresses = STRESS * np.vstack([np.zeros(size), np.eye(size), -np.eye(size)])
     same_paths = np.zeros(len(stresses), dtype=np.int64)
     points = engine.real_world.from_normals(stresses)
-    values, _ = position.measure(engine.in_one_year(points, paths, "sensitivities", same_paths))
+    found = engine.in_pools.in_one_year(points, paths, "sensitivities", same_paths)
+    values, _ = position.measure(found)
     up, down = np.maximum(values[0] - values[1:], 0.0).reshape(2, size)
     return by_norm(normals * np.where(normals > 0, up, down)), len(stresses)
 
@@ -46,7 +47,7 @@ def by_forward(engine: Engine, position: Position, normals: Floats) -> Floats:
     The forward value alone is blind to options and guarantees, whose cost can move more than it
     does. That cost is regressed on the factors, from `PILOT_PATHS` paths at each point.
     """
-    certain = Economy.certain(engine.source.expected_inflation)
+    engine, certain = engine.in_pools, Economy.certain(engine.source.expected_inflation)
     points = engine.real_world.from_normals(normals)
     outer = InOneYear.numbered(engine.real_world.names, points)
     forward, pilot = (

@@ -25,7 +25,7 @@ from ownfunds.model.standard_formula.settings import CHARGES, StandardFormulaSet
 from ownfunds.model.standard_formula.shocks import given_shocks, standard_shocks
 from ownfunds.model.valuation.accounts import certain_accounts
 from ownfunds.model.valuation.controls import learn_controls
-from ownfunds.model.valuation.engine import PILOT_PATHS, PILOT_POINTS, Engine, scaled_paths
+from ownfunds.model.valuation.engine import PILOT_PATHS, Engine, scaled_paths
 from ownfunds.model.valuation.outer_points import OuterPoints, OverYears
 
 ON_ALL = ("lapse_down", "lapse_mass")
@@ -57,7 +57,7 @@ class FutureFormula:
         if engine.controls is None:
             return self
         stream = engine.stream(f"orsa/controls/{self.year}")
-        pilot = self.points(draw_years(engine.real_world, PILOT_POINTS, self.year, stream))
+        pilot = self.points(draw_years(engine.real_world, engine.pilot_points, self.year, stream))
         controls = learn_controls(engine.fund, engine.source, pilot, PILOT_PATHS, stream)
         return replace(self, engine=replace(engine, controls=controls))
 
@@ -66,7 +66,8 @@ class FutureFormula:
         ids = first_id + np.arange(len(moves))
         return OverYears(self.factors or self.engine.real_world.names, moves[:, : self.year], ids)
 
-    def losses(self, points: OuterPoints, paths: int, purpose: str) -> Losses:
+    def losses(self, points: OuterPoints, paths: int, purpose: str, smooth: bool = False) -> Losses:
+        """`smooth` is for losses that are only regressed: see `ShockRuns.losses`."""
         engine, adjustment = self.engine, self.settings.symmetric_adjustment
         shocks = standard_shocks(
             engine.fund, self.basic_curve, self.rules, adjustment, self.exposure, self.year
@@ -83,12 +84,12 @@ class FutureFormula:
             return runs.losses()
         noisy = {name: shock for name, shock in shocks.items() if name.startswith(NOISY_SHOCKS)}
         done = scaled_paths(paths, EVERY, least=2)
-        found = replace(runs, paths=done).losses()
+        found = replace(runs, paths=done).losses(smooth)
         for chosen, multiple in ((noisy, NOISIER), ({}, CENTRAL)):
             more, other = scaled_paths(paths, multiple), stream.child(str(multiple))
             again = replace(runs, shocks=chosen, paths=more, stream=other, guarantees=False)
             done += more
-            found = found.refined(again.losses(), more / done)
+            found = found.refined(again.losses(smooth), more / done)
         return found
 
     def business(self) -> Business:

@@ -46,9 +46,10 @@ def describe_state(fund: Fund, inflation: float, points: OuterPoints) -> dict[st
     """By name, one value for each point.
 
     `CERTAIN`, the values if the forward rates came true from then on, sum the state up for the
-    cost of a few paths. `discount` is not a regressor: see `Trajectories`.
+    cost of a few paths. `discount` is not a regressor: see `Trajectories`. Regressors need no
+    correction, so a pooled fund's are those of its pools.
     """
-    start = partial(_state, fund, Economy.certain(inflation), points.horizon)
+    start = partial(_state, fund.in_pools, Economy.certain(inflation), points.horizon)
     figures = Sampler(fund, points, Stream(0, "certain"), start).means(1)
     return dict(zip(("discount", *MARKET, *BOOKS, "tax_value", *CERTAIN), figures, strict=True))
 

@@ -69,7 +69,7 @@ def sample_year(
         latest = zip(engine.real_world.names, moves[:, formula.year - 1].T, strict=True)
         state = {name: state[name] for name in MARKET} | {f"{x}_move": move for x, move in latest}
     paths = 2 * max(scaled_paths(settings.inner_paths, budget) // (2 * len(rows)), 1)
-    values = to_columns(formula.losses(formula.points(moves[rows]), paths, "fitting"))
+    values = to_columns(formula.losses(formula.points(moves[rows]), paths, "fitting", smooth=True))
     return YearSample(state, discount, rows, values)
 
 

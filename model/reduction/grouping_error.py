@@ -41,7 +41,7 @@ def measure_grouping(grouped: Engine, whole: Fund, paths: int) -> dict[str, Chan
     stream, each = grouped.stream("grouping"), 2 * max(paths // (2 * _BATCHES), 1)
     batches = Today(np.arange(_BATCHES))
     today = [value(e.fund, e.source, batches, each, stream, e.controls).mean for e in engines]
-    near = _near_the_quantile(grouped)
+    near = _near_the_quantile(grouped.in_pools)
     later = [e.in_one_year(near, each, "grouping/quantile").mean["nav"] for e in engines]
     nav = np.array([values["nav"] for values in today])
     return {

@@ -23,6 +23,7 @@ from ownfunds.model.standard_formula.run_off import (
 from ownfunds.model.standard_formula.settings import StandardFormulaSettings
 from ownfunds.model.standard_formula.shocks import given_shocks, standard_shocks
 from ownfunds.model.valuation.accounts import Accounts, certain_accounts
+from ownfunds.model.valuation.balance_sheet import PoolingError
 from ownfunds.model.valuation.engine import Engine, scaled_paths
 from ownfunds.model.valuation.outer_points import Today
 
@@ -42,6 +43,8 @@ class StandardFormula:
     paths: int
     #: Unlike the rest, one element for each batch.
     losses: Losses
+    #: None if the rows were projected as they stand.
+    pooling: PoolingError | None = None
 
 
 def jackknifed(batches: Losses) -> Losses:
@@ -102,7 +105,10 @@ def assess(
     paths = BATCHES * _batch_paths(settings, budget)
     valued = {name: estimate(values) for name, values in means.central.items()}
     statement = draw_up(fund, own_funds, valued, needed.funds, estimate(needed.scr))
-    return StandardFormula(rules, means.central, needed, statement, value, paths, losses)
+    pooling = None
+    if (added := means.correction.get("best_estimate")) is not None:
+        pooling = PoolingError.of(fund, estimate(added), standard_error(added))
+    return StandardFormula(rules, means.central, needed, statement, value, paths, losses, pooling)
 
 
 def describe_business(

@@ -17,11 +17,11 @@ from ownfunds.model.alm.shock import Shock
 from ownfunds.model.alm.state import TINY
 from ownfunds.model.alm.year.present_values import CONTROLS, UNIT_GAINS, subtract_controls
 from ownfunds.model.arrays import Floats, Integers
-from ownfunds.model.compiled import PAIRS
+from ownfunds.model.compiled import LANES, PAIRS
 from ownfunds.model.esg.conditions import Outlook
 from ownfunds.model.esg.scenarios import ScenarioSource
 from ownfunds.model.streams import Paths, Stream
-from ownfunds.model.valuation.blocks import Sampler
+from ownfunds.model.valuation.correction import Job
 from ownfunds.model.valuation.estimates import CONTROLLED
 from ownfunds.model.valuation.outer_points import OuterPoints
 from ownfunds.model.valuation.projection import Projector
@@ -44,22 +44,22 @@ class Losses:
     central: dict[str, Floats]
     net: dict[str, Floats]
     gross: dict[str, Floats]
+    #: If the fund was pooled, what the rows added to each of `central`.
+    correction: dict[str, Floats] = field(default_factory=dict)
 
     def take(self, points: Integers) -> "Losses":
-        parts = (self.central, self.net, self.gross)
-        return Losses(*({name: v[points] for name, v in part.items()} for part in parts))
+        return Losses(*({x: v[points] for x, v in part.items()} for part in vars(self).values()))
 
     def refined(self, other: "Losses", share: float) -> "Losses":
         """With `other`'s values, of other paths and fewer shocks, counting for that share."""
         parts = zip(vars(self).values(), vars(other).values(), strict=True)
         return Losses(
-            *(a | {name: a[name] + share * (b[name] - a[name]) for name in b} for a, b in parts)
+            *(a | {x: a[x] + share * (b[x] - a[x]) for x in b if x in a} for a, b in parts)
         )
 
     def combined(self, weights: Floats) -> "Losses":
         """Weighted sums of the points, with `weights` shaped (points, sums)."""
-        parts = (self.central, self.net, self.gross)
-        return Losses(*({name: v @ weights for name, v in part.items()} for part in parts))
+        return Losses(*({x: v @ weights for x, v in part.items()} for part in vars(self).values()))
 
 
 @dataclass(frozen=True)
@@ -79,54 +79,73 @@ class ShockRuns:
     #: Whether the central run follows the `guaranteed` benefits, which takes half as long again.
     guarantees: bool = True
 
-    def losses(self) -> Losses:
-        sampler = Sampler(self.fund, self.points, self.stream, partial(_Losses, self))
-        means = iter(sampler.means(self.paths // 2, BLOCKS * PAIRS))
+    def losses(self, smooth: bool = False) -> Losses:
+        """With `smooth`, a pooled fund's correction may be fitted across the points."""
+        whole, *halves = (partial(_Losses, self, half) for half in (None, 0, 1))
+        job = Job(self.fund, self.source, self.points, self.stream, whole, tuple(halves))
+        found, corrections = job.means(self.paths // 2, BLOCKS * PAIRS, smooth)
+        means = iter(found)
         central, net = ({name: next(means) for name in names} for names in (CENTRAL, self.shocks))
         if not self.guarantees:
             del central["guaranteed"]
         scenarios = [name for name in self.shocks if name not in self.given]
-        return Losses(central, net, dict(zip(scenarios, means, strict=self.gross)))
+        gross = dict(zip(scenarios, means, strict=self.gross))
+        added = dict(zip(CENTRAL, corrections, strict=False)) if corrections.any() else {}
+        return Losses(central, net, gross, added)
 
 
 class _Losses:
-    """A `Measure`: the central values, then each shock's net loss, then each gross one."""
+    """A `Measure`: the central values, then each shock's net loss, then each gross one.
 
-    def __init__(self, runs: ShockRuns) -> None:
-        self._runs, fund, horizon = runs, runs.fund, runs.points.horizon
+    A `half`, 0 or 1, gives every other shock and zeros for the rest. The first gives the central
+    values.
+    """
+
+    def __init__(self, runs: ShockRuns, half: int | None, fund: Fund) -> None:
+        self._runs, self._half, horizon = runs, half, runs.points.horizon
         plan = fund.plan(horizon, PolicyShock())
         shared = (fund, runs.source, plan, horizon)
-        self._central = Projector(*shared, split=runs.guarantees, keep_accounts=runs.gross)
-        self._shocked, self._replayed = Projector(*shared), Projector(*shared, split=runs.gross)
+        central = self._central = Projector(
+            *shared, split=runs.guarantees, keep_accounts=runs.gross
+        )
+        self._shocked = Projector(*shared, sharing=central)
+        self._replayed = Projector(*shared, split=runs.gross, sharing=central)
         self._coefficients = _coefficients(runs.coefficients)
-        self._plans = [
-            plan if shock.policies.is_none else fund.plan(horizon, shock.policies)
-            for shock in runs.shocks.values()
-        ]
+        self._plans = {
+            name: plan if shock.policies.is_none else fund.plan(horizon, shock.policies)
+            for number, (name, shock) in enumerate(runs.shocks.items())
+            if half in (None, number % 2)
+        }
 
     def __call__(self, outlook: Outlook, paths: Paths) -> Floats:
         runs, central, other, replayed = self._runs, self._central, self._shocked, self._replayed
-        before, net, gross = self._values(central, central.project(outlook, paths)), [], []
+        before = self._values(central, central.project(outlook, paths))
+        net = dict.fromkeys(runs.shocks, np.zeros(LANES))
+        gross = {
+            name: zeros for name, zeros in net.items() if runs.gross and name not in runs.given
+        }
         if runs.shocks:
             other.plan = replayed.plan = central.plan
             free = other.branching(outlook, paths, central.market)
             frozen = replayed.branching(outlook, paths, central.market) if runs.gross else free
-        for (name, shock), plan in zip(runs.shocks.items(), self._plans, strict=True):
+        for name, plan in self._plans.items():
+            shock = runs.shocks[name]
             after = self._values(other, free(plan, shock, None))
             fall = before["assets"] - after["assets"]
             dearer = after["best_estimate"] - before["best_estimate"]
             if name in runs.given:  # at a later date the shock may take more than the amount
-                net.append(dearer * np.minimum(runs.given[name] / np.maximum(fall, TINY), 1.0))
+                net[name] = dearer * np.minimum(runs.given[name] / np.maximum(fall, TINY), 1.0)
                 continue
-            net.append(fall + dearer)
+            net[name] = fall + dearer
             if runs.gross and _moves_assets_alone(shock):
-                gross.append(fall + after["unit_linked"] - before["unit_linked"])
+                gross[name] = fall + after["unit_linked"] - before["unit_linked"]
             elif runs.gross:
                 held = self._values(replayed, frozen(plan, shock, central.accounts))
-                gross.append(fall + held["guaranteed"] - before["guaranteed"])
+                gross[name] = fall + held["guaranteed"] - before["guaranteed"]
         before |= central.reached
         before["surplus"] = before["assets"] - before["best_estimate"] + before["results"]
-        return np.array([*(before[name] for name in CENTRAL), *net, *gross])
+        kept = [before[name] * (self._half != 1) for name in CENTRAL]
+        return np.array([*kept, *net.values(), *gross.values()])
 
     def _values(self, projector: Projector, totals: dict[str, Floats]) -> dict[str, Floats]:
         """`TOTALLED`, less their control variates."""

@@ -17,7 +17,7 @@ from ownfunds.model.standard_formula.calculation import (
     jackknifed,
     standard_error,
 )
-from ownfunds.model.standard_formula.exposure import find_exposure
+from ownfunds.model.standard_formula.exposure import exposure_of
 from ownfunds.model.standard_formula.lines.charges import charge_amounts
 from ownfunds.model.standard_formula.losses import ShockRuns
 from ownfunds.model.standard_formula.regulation import Regulation
@@ -29,7 +29,8 @@ from ownfunds.model.valuation.outer_points import Today
 
 #: Model points times paths, to find where each life shock costs: a large fund gets one block.
 EXPOSURE_WORK = 100_000
-#: Gross losses reach the risk margin only through two caps, so this share of the paths will do.
+#: Gross losses reach the risk margin only through two caps, so this share of the paths will do,
+#: and the pools alone.
 GROSS_SHARE = 1 / 16
 
 
@@ -50,14 +51,15 @@ def find_position(
     fund, source, table = engine.fund, engine.source, engine.source.available_paths
     count = len(fund.portfolio.model_points)
     few = min(max(EXPOSURE_WORK // count, LANES), paths, table or paths)
-    exposure = find_exposure(fund, source, rules.life, few)
+    exposure = exposure_of(engine, rules.life, few)
     default = {"default": charge_amounts(fund, rules, settings)["default"]}
     shocks = life_shocks(rules.life, exposure) | given_shocks(fund, default)
     batches = Today(np.arange(1 if table else BATCHES))
     each = min(table, paths) if table else scaled_paths(paths, 1 / BATCHES)
     stream = engine.stream("risk margin")
     runs = ShockRuns(fund, source, batches, shocks, each, stream, engine.controls, given=default)
-    gross = replace(runs, paths=scaled_paths(each, 1 if table else GROSS_SHARE)).losses().gross
+    rough = scaled_paths(each, 1 if table else GROSS_SHARE)
+    gross = replace(runs, fund=fund.in_pools, paths=rough).losses().gross
     losses = replace(replace(runs, gross=False).losses(), gross=gross)
     losses = losses if table else jackknifed(losses)
     certain = certain_accounts(fund, source.expected_inflation)

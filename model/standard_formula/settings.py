@@ -7,6 +7,7 @@ from ownfunds.model.settings import setting
 
 #: The charges that are amounts, and not scenarios.
 CHARGES = ("default", "concentration", "currency")
+PATHS = 40_000
 
 
 @dataclass(frozen=True)
@@ -14,7 +15,7 @@ class StandardFormulaSettings:
     rules: Literal[2016, 2027] | None = setting(
         None, "The rules of 2016 or of 2027. Default: those in force at the valuation date."
     )
-    paths: int = setting(40_000, "Paths for every shock, before `budget`.", ge=64, le=10_000_000)
+    paths: int = setting(PATHS, "Paths for every shock, before `budget`.", ge=64, le=10_000_000)
     symmetric_adjustment: float = setting(
         0.0, "EIOPA's adjustment to the equity shock at the valuation date.", ge=-0.13, le=0.13
     )
@@ -46,6 +47,10 @@ class StandardFormulaSettings:
     required_capital: float = setting(
         1.0, "Capital held as a multiple of the SCR, for the embedded value.", ge=0, le=10
     )
+
+    @property
+    def share_of_usual_paths(self) -> float:
+        return min(self.paths / PATHS, 1.0)
 
     @property
     def given(self) -> dict[str, float]:

@@ -12,6 +12,21 @@ from ownfunds.model.valuation.outer_points import Today
 
 
 @dataclass(frozen=True)
+class PoolingError:
+    """What the pools got wrong in today's best estimate, which has been corrected for it."""
+
+    pools: int
+    #: The rows' best estimate less the pools'.
+    difference: float
+    difference_se: float
+
+    @classmethod
+    def of(cls, fund: Fund, difference: float, error: float) -> "PoolingError":
+        opening = fund.in_pools.today.opening
+        return cls(len(opening.reserves) + len(opening.lives), difference, error)
+
+
+@dataclass(frozen=True)
 class BalanceSheet:
     assets: float
     #: Benefits, expenses and social levies, less premiums.
@@ -28,6 +43,8 @@ class BalanceSheet:
     leakage: float
     leakage_se: float
     paths: int
+    #: None if the rows were projected as they stand.
+    pooling: PoolingError | None = None
 
 
 def value_today(
@@ -38,6 +55,9 @@ def value_today(
     error = {name: float(values[0]) for name, values in estimates.error.items()}
     economy = source if isinstance(source, Economy) else Economy.certain(source.expected_inflation)
     certain = value(fund, economy.without_risk(), Today(), 2, stream)
+    pooling, name = None, "best_estimate"
+    if added := estimates.correction:
+        pooling = PoolingError.of(fund, float(added.mean[name][0]), float(added.error[name][0]))
     return BalanceSheet(
         assets=fund.assets,
         best_estimate=mean["best_estimate"],
@@ -50,4 +70,5 @@ def value_today(
         leakage=mean["leakage"] / fund.assets,
         leakage_se=error["leakage"] / fund.assets,
         paths=paths,
+        pooling=pooling,
     )

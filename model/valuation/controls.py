@@ -28,7 +28,9 @@ def learn_controls(
     """Coefficients (CONTROLLED, CONTROLS) from `paths` paths at each point; at least 4.
 
     They regress each pair's departure from its point's mean on that of its controls.
+    A pooled fund's are learnt on its pools. They serve its rows as well, since any are unbiased.
     """
+    fund = fund.in_pools
     start = partial(present_values, fund, source, points.horizon, with_controls=True)
     sampler = Sampler(fund, points, stream, start)
     rows = np.r_[len(QUANTITIES) + np.arange(CONTROLS), : len(CONTROLLED)]

@@ -1,6 +1,6 @@
 """Monte Carlo values at many outer points, in memory that does not grow with the paths."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -9,6 +9,7 @@ from ownfunds.model.alm.fund import Fund
 from ownfunds.model.alm.schedule import PolicyShock
 from ownfunds.model.alm.year.present_values import subtract_controls
 from ownfunds.model.arrays import Floats, Integers
+from ownfunds.model.compiled import PAIRS
 from ownfunds.model.esg.conditions import Outlook
 from ownfunds.model.esg.generator.economy import Economy
 from ownfunds.model.esg.generator.sampling import BATCHES, batch_error, batch_of
@@ -16,7 +17,8 @@ from ownfunds.model.esg.scenarios import ScenarioSource
 from ownfunds.model.parallel import map_projections
 from ownfunds.model.settings import SettingError
 from ownfunds.model.streams import Paths, Stream
-from ownfunds.model.valuation.blocks import Measure, Piece, Sampler, cut
+from ownfunds.model.valuation.blocks import PIECE, Measure, Piece, Sampler, cut
+from ownfunds.model.valuation.correction import Job
 from ownfunds.model.valuation.outer_points import OuterPoints
 from ownfunds.model.valuation.projection import Projector
 
@@ -24,6 +26,8 @@ from ownfunds.model.valuation.projection import Projector
 CONTROLLED = ("nav", "best_estimate", "tax")
 #: `leakage` is assets less all three, from the raw flows. Own funds start from the last two.
 QUANTITIES = (*CONTROLLED, "assets", "leakage", "surplus", "ppb")
+#: The fewest pairs that give a pooled value's correction a standard error.
+LEAST_SHARED = 2
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,17 @@ class Estimates:
     error: dict[str, Floats]
     #: For each point, counting both halves of a pair.
     paths: int
+    #: If the fund was pooled: the rows less the pools, which `mean` and `error` include.
+    correction: "Estimates | None" = None
+
+    def corrected(self, correction: "Estimates") -> "Estimates":
+        """These, which are the pools', with a correction that was measured on other paths."""
+        return Estimates(
+            {name: mean + correction.mean[name] for name, mean in self.mean.items()},
+            {name: np.hypot(error, correction.error[name]) for name, error in self.error.items()},
+            self.paths,
+            correction,
+        )
 
 
 def present_values(
@@ -69,17 +84,64 @@ def value(
     stream: Stream,
     coefficients: Floats | None = None,
     shock: PolicyShock | None = None,
+    smooth: bool = False,
 ) -> Estimates:
-    """Value the fund at each point on `paths` paths, less the controls times `coefficients`."""
+    """Value the fund at each point on `paths` paths, less the controls times `coefficients`.
+
+    With `smooth`, a pooled fund's correction may be fitted across the points, and the errors then
+    leave it out. That suits values that are only regressed or ranked.
+    """
     if paths < 2 or paths % 2:
         raise SettingError(f"Paths come in antithetic pairs, so {paths} must be even and above 0.")
-    start = partial(present_values, fund, source, points.horizon, coefficients, shock)
-    pairs, sampler = paths // 2, Sampler(fund, points, stream, start)
-    batches = _batches(source, pairs)
+    job, pairs = _job(fund, source, points, stream, coefficients, shock), paths // 2
+    fitted = job.fitted(pairs) if smooth else None
+    shared = job.shared_pairs(pairs, LEAST_SHARED)
+    found = _estimate(job, job.sampler(pooled=bool(shared) or fitted is not None), pairs)
+    if fitted is not None:
+        shift = dict(zip(QUANTITIES, fitted, strict=True))
+        return replace(found, mean={name: found.mean[name] + shift[name] for name in shift})
+    return found.corrected(_estimate(job, job.differences(), shared, PAIRS)) if shared else found
+
+
+def pooling_correction(
+    fund: Fund,
+    source: ScenarioSource,
+    points: OuterPoints,
+    paths: int,
+    stream: Stream,
+    coefficients: Floats | None,
+) -> Estimates:
+    """For a pooled fund, what corrects its pools' values on `paths` paths at each point."""
+    job = _job(fund, source, points, stream, coefficients, None)
+    shared = job.shared_pairs(paths // 2, LEAST_SHARED) or max(paths // 4, LEAST_SHARED)
+    return _estimate(job, job.differences(), shared, PAIRS)
+
+
+def _job(
+    fund: Fund,
+    source: ScenarioSource,
+    points: OuterPoints,
+    stream: Stream,
+    coefficients: Floats | None,
+    shock: PolicyShock | None,
+) -> Job:
+    measure = partial(
+        present_values,
+        source=source,
+        horizon=points.horizon,
+        coefficients=coefficients,
+        shock=shock,
+    )
+    return Job(fund, source, points, stream, measure)
+
+
+def _estimate(job: Job, sampler: Sampler, pairs: int, size: int = PIECE) -> Estimates:
+    points, batches = job.points, _batches(job.source, pairs)
     moments = partial(_moments, sampler, batches)
     sums = np.zeros((len(QUANTITIES), len(points.ids), 0 if batches is None else BATCHES))
     mean, squares = np.zeros((2, len(QUANTITIES), len(points.ids)))
-    for piece, centre, spread, by_batch in map_projections(moments, cut(len(points.ids), pairs)):
+    pieces = cut(len(points.ids), pairs, size)
+    for piece, centre, spread, by_batch in map_projections(moments, pieces):
         shift, weight = centre - mean[:, piece.rows], len(piece.pairs) / piece.pairs.stop
         mean[:, piece.rows] += shift * weight
         squares[:, piece.rows] += spread + shift**2 * piece.pairs.start * weight
@@ -93,9 +155,8 @@ def value(
     error = np.sqrt(squares / (pairs * (pairs - 1))) if pairs > 1 else np.full_like(mean, np.nan)
     if batches is not None:
         error = batch_error(sums, np.bincount(batches))
-    return Estimates(
-        dict(zip(QUANTITIES, mean, strict=True)), dict(zip(QUANTITIES, error, strict=True)), paths
-    )
+    means, errors = (dict(zip(QUANTITIES, figures, strict=True)) for figures in (mean, error))
+    return Estimates(means, errors, 2 * pairs)
 
 
 def _batches(source: ScenarioSource, pairs: int) -> Integers | None:

@@ -46,8 +46,9 @@ class Projector(Block):
         split: bool = False,
         keep_accounts: bool = False,
         traced: bool = False,
+        sharing: "Projector | None" = None,
     ) -> None:
-        super().__init__(fund, split, keep_accounts, traced)
+        super().__init__(fund, split, keep_accounts, traced, sharing)
         self.plan, self._source, self._horizon = plan, source, horizon
         self._spreads = [f"{ISSUERS[code]}_spread" for code in fund.ladder.issuers]
         self._today = Conditions.today(fund.curve, int(fund.terms[0]), LANES)
@@ -134,15 +135,19 @@ class Projector(Block):
             start.equity * (1 + shock.equity),
             start.other_equity * (1 + shock.other_equity),
         )
-        held = moved + start.equity * shock.equity_relief
-        books["equity"] *= held + self._other_share * (other_moved - held)
+        own = moved + start.equity * shock.equity_relief
+        books["equity"] *= own + self._other_share * (other_moved - own)
         books["property"] *= start.property * (1 + shock.property)
         books["expense_factor"] *= 1 + shock.expenses
         books["extra_inflation"][:] = shock.expense_inflation
         if len(contracts) or len(pockets):
-            pockets["units"] *= 1 + self.plan.pockets["equity_share"][0, :, None] * (moved - 1)
-            share = self.plan.contracts.terms["equity_share"][:, None]
-            contracts["account"] *= 1 + share * (moved - 1)
+            for held, terms in (
+                (pockets["units"], self.plan.pockets),
+                (contracts["account"], self.plan.contracts.terms),
+            ):
+                if len(held) and (moved != 1).any():
+                    share = terms["equity_share"][min(self._horizon, len(terms) - 1), :, None]
+                    held *= 1 + share * (moved - 1)
             books["units"][:] = (contracts["account"] * contracts["policies"]).sum(axis=0)
             books["units"] += pockets["units"].sum(axis=0)
         if shock.bond_losses is not None:

@@ -23,7 +23,7 @@ from ownfunds.model.proxy.recurrent.histories import INDICES, TERMS
 from ownfunds.model.proxy.recurrent.predictor import CashflowProxy
 from ownfunds.model.standard_formula.aggregation import Business
 from ownfunds.model.standard_formula.calculation import describe_business
-from ownfunds.model.standard_formula.exposure import find_exposure
+from ownfunds.model.standard_formula.exposure import exposure_of
 from ownfunds.model.standard_formula.regulation import Regulation
 from ownfunds.model.streams import Stream
 from ownfunds.model.valuation.accounts import certain_accounts
@@ -42,7 +42,7 @@ def prepare_reference(
 ) -> tuple[ReferenceModel, Business]:
     refuse_imported(engine)
     fund, source = engine.fund, engine.source
-    exposure = find_exposure(fund, source, rules.life)
+    exposure = exposure_of(engine, rules.life)
     certain = certain_accounts(fund, source.expected_inflation)
     return (
         ReferenceModel.of(engine, basic_curve, rules, adjustment, exposure, years),

@@ -1,10 +1,12 @@
 """A result that starts from a study's fund, and so from its checks and its scenarios' tests."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from ownfunds.data_contracts.acceptance import Policy
 from ownfunds.model.findings import Finding
 from ownfunds.model.proxy.proxy import Proxy
+from ownfunds.model.valuation.balance_sheet import PoolingError
 from ownfunds.tasks.fund.setup import Setup
 from ownfunds.tasks.results.result import Registration, Result
 
@@ -24,6 +26,10 @@ class FundResult(Result):
     @property
     def policy(self) -> Policy:
         return self.setup.study.policy
+
+
+def summarise_pooling(error: PoolingError | None) -> dict[str, Any]:
+    return {"pooling": vars(error)} if error else {}
 
 
 def study_registration(

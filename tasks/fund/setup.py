@@ -90,7 +90,10 @@ def set_up(
     )
     parts = (fund, source, study.real_world, market.history, study.seed)
     single = nested and study.arithmetic == "single"
-    engine = steps.prepare_engine(*parts, controlled=not quick, single=single)
+    pilots = min(
+        study.budget * (1.0 if nested else study.standard_formula.share_of_usual_paths), 1.0
+    )
+    engine = steps.prepare_engine(*parts, controlled=not quick, single=single, pilots=pilots)
     counts = {}
     if own_rules := fund.portfolio.own_rules:
         counts = steps.watch_rules(engine)

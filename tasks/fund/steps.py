@@ -46,8 +46,9 @@ def prepare_engine(
     seed: int,
     controlled: bool,
     single: bool,
+    pilots: float,
 ) -> Engine:
-    engine = Engine(fund, source, real_world.build(history), seed)
+    engine = Engine(fund, source, real_world.build(history), seed, pilots=pilots)
     engine = in_single_if_safe(engine) if single else engine
     return engine.with_controls() if controlled else engine
 

@@ -3,16 +3,27 @@
 from typing import Any
 
 from ownfunds.data_contracts.rules.regulation import regulation_at
+from ownfunds.model.arrays import Floats
 from ownfunds.model.findings import Finding
 from ownfunds.model.own_funds.position import Position
 from ownfunds.model.own_funds.statement import Statement
 from ownfunds.model.standard_formula import margin
-from ownfunds.model.standard_formula.calculation import assess, estimate, project_shocks
-from ownfunds.model.standard_formula.exposure import find_exposure
+from ownfunds.model.standard_formula.calculation import (
+    assess,
+    estimate,
+    project_shocks,
+    standard_error,
+)
+from ownfunds.model.standard_formula.exposure import PATHS, exposure_of
 from ownfunds.model.valuation.balance_sheet import BalanceSheet
-from ownfunds.model.valuation.engine import scaled_paths
+from ownfunds.model.valuation.engine import Engine, scaled_paths
+from ownfunds.tasks.fund.result import summarise_pooling
 from ownfunds.tasks.fund.setup import Setup
 from ownfunds.tasks.runtime.steps import step
+
+#: If the limits on tiers are not reached at this share of a rough SCR, which takes that share of
+#: the paths, the SCR itself is not needed.
+ROUGH_MARGIN, ROUGH_SHARE = 0.85, 1 / 32
 
 find_risk_margin = step("Find the risk margin")(margin.find_position)
 
@@ -31,10 +42,13 @@ def find_position(setup: Setup, more: float = 1.0) -> Position:
     )
 
 
-def without_scr(setup: Setup, position: Position, today: BalanceSheet) -> Statement:
+def without_scr(
+    setup: Setup, position: Position, today: BalanceSheet, share: float = 1.0
+) -> Statement:
     """For a job with no SCR of its own: the standard formula's, if the limits on tiers need one.
 
-    An imported table of scenarios gives none, and the eligible amounts are then NaN.
+    It takes that `share` of the study's paths. An imported table of scenarios gives none, and the
+    eligible amounts are then NaN.
     """
     engine, study = setup.engine, setup.study
     unlimited = position.statement(engine.fund, today, float("inf"))
@@ -42,13 +56,20 @@ def without_scr(setup: Setup, position: Position, today: BalanceSheet) -> Statem
         return unlimited
     if engine.source.available_paths is not None:
         return position.statement(engine.fund, today, float("nan"))
-    settings, budget = study.standard_formula, study.budget
+    settings = study.standard_formula
     rules = regulation_at(study.valuation_date, settings.rules)
-    exposure = find_exposure(engine.fund, engine.source, rules.life)
-    given = (engine, setup.inputs.basic_curve, rules, exposure)
-    losses = project_shocks(*given, settings, budget)
-    needed = assess(*given, losses, settings, budget, study.own_funds).requirement
-    return position.statement(engine.fund, today, estimate(needed.scr))
+
+    def scr(engine: Engine, share: float) -> Floats:
+        exposure = exposure_of(engine, rules.life, round(share * PATHS))
+        given, budget = (engine, setup.inputs.basic_curve, rules, exposure), share * study.budget
+        losses = project_shocks(*given, settings, budget)
+        return assess(*given, losses, settings, budget, study.own_funds).requirement.scr
+
+    rough = scr(engine.in_pools, min(ROUGH_SHARE, share))
+    least = ROUGH_MARGIN * estimate(rough) - 4 * standard_error(rough)
+    if least > 0 and position.statement(engine.fund, today, least).tiers == unlimited.tiers:
+        return unlimited
+    return position.statement(engine.fund, today, estimate(scr(engine, share)))
 
 
 def summarise_today(
@@ -58,7 +79,8 @@ def summarise_today(
         "own_funds_se": position.own_funds_se(today),
         "risk_margin_se": position.risk_margin_se,
     }
-    return vars(today) | vars(statement) | errors
+    figures = {name: figure for name, figure in vars(today).items() if name != "pooling"}
+    return figures | vars(statement) | errors | summarise_pooling(today.pooling)
 
 
 def remarks_on(position: Position, statement: Statement) -> list[Finding]:

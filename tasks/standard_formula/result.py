@@ -9,7 +9,7 @@ from ownfunds.model.standard_formula.aggregation import Modules
 from ownfunds.model.standard_formula.calculation import StandardFormula, estimate, standard_error
 from ownfunds.model.standard_formula.exposure import LifeExposure
 from ownfunds.model.standard_formula.lines.charges import line_risks
-from ownfunds.tasks.fund.result import FundResult
+from ownfunds.tasks.fund.result import FundResult, summarise_pooling
 from ownfunds.tasks.standard_formula.bridge import RulesBridge
 from ownfunds.tasks.standard_formula.line_risks import summarise_lines
 
@@ -102,13 +102,17 @@ def summarise(result: StandardFormula) -> dict[str, Any]:
         **{f"{name}_se": standard_error(amounts[name]) for name in ("scr", "own_funds")},
         "embedded_value": {**vars(result.embedded_value), "total": result.embedded_value.total},
         "paths": result.paths,
+        **summarise_pooling(result.pooling),
     }
 
 
 def _modules(modules: Modules) -> dict[str, Any]:
-    return {
-        "market": {name: estimate(values) for name, values in modules.market.items()},
-        "life": {name: estimate(values) for name, values in modules.life.items()},
-        "default": estimate(modules.default),
-        "bscr": estimate(modules.bscr),
-    }
+    figures: dict[str, Any] = {}
+    for suffix, measure in (("", estimate), ("_se", standard_error)):
+        figures |= {
+            f"market{suffix}": {name: measure(values) for name, values in modules.market.items()},
+            f"life{suffix}": {name: measure(values) for name, values in modules.life.items()},
+            f"default{suffix}": measure(modules.default),
+            f"bscr{suffix}": measure(modules.bscr),
+        }
+    return figures

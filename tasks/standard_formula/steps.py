@@ -2,7 +2,7 @@
 
 from ownfunds.model.standard_formula import calculation as formula
 from ownfunds.model.standard_formula.calculation import StandardFormula
-from ownfunds.model.standard_formula.exposure import LifeExposure, find_exposure
+from ownfunds.model.standard_formula.exposure import LifeExposure, exposure_of
 from ownfunds.model.standard_formula.losses import Losses
 from ownfunds.model.standard_formula.regulation import LifeRules, Regulation
 from ownfunds.model.standard_formula.stand_alone import stand_alone_capital
@@ -19,7 +19,7 @@ aggregate_modules = step("Aggregate the modules")(formula.assess)
 @step("Find where each life shock costs")
 def find_exposed_policies(engine: Engine, rules: LifeRules) -> LifeExposure:
     engine.require_generator()
-    return find_exposure(engine.fund, engine.source, rules)
+    return exposure_of(engine, rules)
 
 
 def proxy_capital(champion: Champion | None, setup: Setup) -> ProxyCapital | None:

@@ -15,7 +15,7 @@ import numpy as np
 from ownfunds.model.alm.own_rules.catalogue import BUILT_IN, RULES, Rule
 from ownfunds.model.alm.own_rules.parsing import Program, parse_rules
 from ownfunds.model.alm.plan import POCKET_TERMS
-from ownfunds.model.alm.state import ACCOUNTS, GROUP, NOTES, POCKET
+from ownfunds.model.alm.state import ACCOUNTS, GROUP, NOTES, WORK
 from ownfunds.model.alm.tables.portfolio import RuleFile
 from ownfunds.model.alm.tariffs import TARIFF
 from ownfunds.model.arrays import Integers
@@ -29,7 +29,7 @@ _VECTOR, _MASK = f"<{_WIDTH} x REAL>", f"<{_WIDTH} x i1>"
 _ARITHMETIC = {"+": "fadd", "-": "fsub", "*": "fmul", "/": "fdiv"}
 _COMPARISONS = {"<": "olt", "<=": "ole", ">": "ogt", ">=": "oge", "==": "oeq", "!=": "une"}
 _LIBRARY = {"abs": "fabs", "**": "pow"} | {name: name for name in ("exp", "log", "sqrt", "floor")}
-_SUBJECTS = {"tariff": (GROUP, TARIFF), "model point": (POCKET, POCKET_TERMS)}
+_SUBJECTS = {"tariff": (GROUP, TARIFF), "model point": (WORK, POCKET_TERMS)}
 _LOCK = threading.Lock()
 
 

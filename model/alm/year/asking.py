@@ -3,9 +3,9 @@
 from ownfunds.model.alm.own_rules import catalogue
 from ownfunds.model.alm.own_rules.calling import Asking, adopt_rate, propose
 from ownfunds.model.alm.plan import Plan
-from ownfunds.model.alm.state import State
+from ownfunds.model.alm.state import TINY
 from ownfunds.model.arrays import Floats, Record
-from ownfunds.model.compiled import LANES, routine
+from ownfunds.model.compiled import LANES, inline, routine
 
 
 @routine
@@ -23,19 +23,30 @@ def ask_expectation(books: Record, asking: Asking) -> None:
 
 
 @routine
-def ask_behaviour(state: State, plan: Plan, date: int, asking: Asking) -> None:
-    for index in range(len(state.groups)):
-        group, tariff = state.groups[index], plan.tariffs[date, index]
-        _ask(asking, catalogue.TARGET_RATE, group, tariff, group.target_rate, -1.0)
-        _ask(asking, catalogue.DYNAMIC_LAPSE, group, tariff, group.dynamic_lapse, -1.0)
+def ask_behaviour(group: Record, tariff: Record, asking: Asking) -> None:
+    _ask(asking, catalogue.TARGET_RATE, group, tariff, group.target_rate, -1.0)
+    _ask(asking, catalogue.DYNAMIC_LAPSE, group, tariff, group.dynamic_lapse, -1.0)
+
+
+@inline
+def has_switch_rules(asking: Asking) -> bool:
+    to_units, to_euros = catalogue.SWITCH_TO_UNITS, catalogue.SWITCH_TO_EUROS
+    found: bool = asking.addresses[to_units] != 0 or asking.addresses[to_euros] != 0
+    return found
 
 
 @routine
-def ask_switches(state: State, plan: Plan, date: int, asking: Asking) -> None:
-    for index in range(len(state.pockets)):
-        pocket, terms = state.pockets[index], plan.pockets[date, index]
-        _ask(asking, catalogue.SWITCH_TO_UNITS, pocket, terms, pocket.to_units, 0.0)
-        _ask(asking, catalogue.SWITCH_TO_EUROS, pocket, terms, pocket.to_euros, 0.0)
+def ask_switches(
+    work: Record, pocket: Record, point: Record, group: Record, terms: Record, asking: Asking
+) -> None:
+    if has_switch_rules(asking):
+        for i in range(LANES):
+            savings = pocket.units[i] + point.reserve[i] * group.growth[i]
+            work.unit_share[i] = pocket.units[i] / max(savings, TINY)
+            work.credited_rate[i] = group.credited_rate[i]
+            work.dynamic_lapse[i] = group.dynamic_lapse[i]
+        _ask(asking, catalogue.SWITCH_TO_UNITS, work, terms, work.to_units, 0.0)
+        _ask(asking, catalogue.SWITCH_TO_EUROS, work, terms, work.to_euros, 0.0)
 
 
 @routine

@@ -6,11 +6,12 @@ of profit sharing; units do not (Code des assurances, article A132-10).
 
 from ownfunds.model.alm.plan import Plan
 from ownfunds.model.alm.state import State
-from ownfunds.model.alm.year.decrements import expenses_of
+from ownfunds.model.alm.year.decrements import expenses_of, is_ahead, terms_in
 from ownfunds.model.alm.year.protection import move_protection
 from ownfunds.model.alm.year.units import move_units
-from ownfunds.model.arrays import Record
+from ownfunds.model.arrays import Floats, Record
 from ownfunds.model.compiled import LANES, routine
+from ownfunds.model.compiling.prefetch import prefetch
 from ownfunds.model.esg.scenarios import Scenarios
 
 
@@ -36,14 +37,16 @@ def move_contracts(
 ) -> None:
     books, rules, deflator = state.books[0], plan.rules[0], market.deflator[t + 1]
     for row in range(len(state.contracts)):
-        contract, terms = state.contracts[row], plan.contracts.terms[row]
-        _charge_expenses(contract, terms, books, rules)
-        spent = year.unit_expenses if terms.holds_units else year.protection_expenses
-        for i in range(LANES):
-            spent[i] += contract.flow[i]
+        if date >= plan.contracts.ends[row]:
+            continue
+        contract, terms = state.contracts[row], terms_in(plan, date, row)
+        if is_ahead(state.contracts, row + 1):
+            prefetch(state.contracts[row + 1])
         if terms.holds_units:
+            _charge_expenses(contract, terms, books, rules, year.unit_expenses)
             move_units(contract, row, books, year, plan, market, t, date)
         else:
+            _charge_expenses(contract, terms, books, rules, year.protection_expenses)
             move_protection(contract, row, books, year, plan, market.prices[t, 1], date)
         for i in range(LANES):
             contract.value[i] += deflator[i] * contract.flow[i]
@@ -62,9 +65,13 @@ def move_contracts(
 
 
 @routine
-def _charge_expenses(contract: Record, terms: Record, books: Record, rules: Record) -> None:
+def _charge_expenses(
+    contract: Record, terms: Record, books: Record, rules: Record, spent: Floats
+) -> None:
     costs, commission = (terms.expense_per_policy, rules.expense_rate), terms.commission_rate
     for i in range(LANES):
         held = contract.provision[i] + contract.account[i] * contract.policies[i]
         served = contract.policies[i] + contract.survivors[i]
-        contract.flow[i] = expenses_of(served, held, costs, books, i) + commission * held
+        cost = expenses_of(served, held, costs, books, i) + commission * held
+        contract.flow[i] = cost
+        spent[i] += cost

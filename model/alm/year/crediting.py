@@ -3,9 +3,13 @@
 from ownfunds.model.alm.formulas import levy_on
 from ownfunds.model.alm.plan import Plan
 from ownfunds.model.alm.state import TINY, State
-from ownfunds.model.alm.year.policies import has_inflows, inflows
-from ownfunds.model.arrays import Record
+from ownfunds.model.alm.year.decrements import is_ahead
+from ownfunds.model.alm.year.details import follow_levies
+from ownfunds.model.alm.year.pockets import invest_switches
+from ownfunds.model.alm.year.policies import has_inflows, inflows, is_empty
+from ownfunds.model.arrays import Floats, Record
 from ownfunds.model.compiled import LANES, routine
+from ownfunds.model.compiling.prefetch import prefetch
 
 
 @routine
@@ -27,14 +31,31 @@ def credit_policies(state: State, year: Record, plan: Plan, date: int) -> None:
         year.levies[i] = books.reserves[i] = books.credited_rate[i] = 0.0
     for index in range(len(state.groups)):
         tariff, group = plan.tariffs[date, index], state.groups[index]
+        if is_ahead(state.groups, index + 1):
+            prefetch(state.groups[index + 1])
         _set_credited_rate(group, tariff.guaranteed_rate, books, year, rules)
-        for row in range(tariff.first, tariff.end):
-            scheduled = plan.schedule[date, row]
-            if has_inflows(scheduled):
-                _invest_premiums(state.points[row], scheduled, group, 1.0 - tariff.entry_charge)
     for i in range(LANES):
         books.cash[i] -= year.levies[i]
         books.credited_rate[i] /= max(year.staying[i], TINY)
+
+
+@routine
+def credit_points(state: State, plan: Plan, date: int, index: int, deflator: Floats) -> None:
+    """Bring one group's model points into line with it, once `credit_policies` has run."""
+    tariff, group = plan.tariffs[date, index], state.groups[index]
+    for row in range(tariff.first, tariff.end):
+        scheduled, held = plan.schedule[date, row], plan.pocket_of[row]
+        if held < 0 and not has_inflows(scheduled) and len(state.details) == 0:
+            continue
+        if is_empty(plan, date, row):
+            continue
+        point = state.points[row]
+        if len(state.details) > 0:
+            follow_levies(state.details[row], point, group, deflator)
+        if held >= 0:
+            invest_switches(point, state.pockets[held], group)
+        if has_inflows(scheduled):
+            _invest_premiums(point, scheduled, group, 1.0 - tariff.entry_charge)
 
 
 @routine

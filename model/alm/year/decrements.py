@@ -1,7 +1,9 @@
 """The rates and costs that every kind of policy uses, each for one path."""
 
 from ownfunds.model.alm.formulas import LARGEST_LAPSE_FALL, expenses
-from ownfunds.model.arrays import Record
+from ownfunds.model.alm.plan import Plan
+from ownfunds.model.alm.state import CACHED
+from ownfunds.model.arrays import Record, Records
 from ownfunds.model.compiled import inline
 
 Rates = tuple[float, float, float, float]
@@ -41,6 +43,18 @@ def shares_leaving(
     dying = death_rate(death, books, i)
     lapsing = (1.0 - dying) * lapse_rate(lapse, group.dynamic_lapse[i], shock, books, i)
     return dying, lapsing, (1.0 - dying - lapsing) * lapse_rate(partial, 0.0, shock, books, i)
+
+
+@inline
+def is_ahead(records: Records, index: int) -> bool:
+    """Whether there is a record at `index`, among too many for the cache to hold."""
+    return len(records) > CACHED and index < len(records)
+
+
+@inline
+def terms_in(plan: Plan, date: int, row: int) -> Record:
+    """A contract's terms in that year. Only a pool's change from one year to the next."""
+    return plan.contracts.terms[min(date, len(plan.contracts.terms) - 1), row]
 
 
 @inline

@@ -18,9 +18,10 @@ from ownfunds.model.alm.year import (
 from ownfunds.model.alm.year.assets import markets, spreads, weights
 from ownfunds.model.alm.year.assets.rebalancing import rebalance
 from ownfunds.model.alm.year.contracts import move_contracts, open_contracts
-from ownfunds.model.alm.year.crediting import credit_policies
+from ownfunds.model.alm.year.crediting import credit_points, credit_policies
 from ownfunds.model.alm.year.mass_lapse import any_leaving, lapse_at_once
 from ownfunds.model.alm.year.protection import revalue_annuities
+from ownfunds.model.alm.year.savings import move_savings
 from ownfunds.model.arrays import Floats, Integers, Records
 from ownfunds.model.compiled import LANES, entry, routine
 from ownfunds.model.compiling.by_address import by_address
@@ -63,12 +64,13 @@ def advance(state: State, plan: Plan, market: Scenarios, start: int, ledger: Led
     replaying, controlled = len(ledger.replay) > 0, len(ledger.controls) > 0
     detailed, mixed = len(state.details) > 0, len(state.pockets) > 0
     other_products = mixed or len(state.contracts) > 0
-    ruled, traced = rules.has_own_rules > 0, len(ledger.notes) > 1
-    watched = ruled or traced
+    traced = len(ledger.notes) > 1
+    watched = traced or rules.has_own_rules > 0
     widen = ledger.widen if spreads.any_moving(state) else NEVER
     present_values.clear_totals(totals, ledger.controls)
     _open(state, plan, market, start, ledger, widen == AT_START)
 
+    owed = False  # whether the points are yet to be credited, which next year's pass will do
     for t in range(len(market.terms) - 1):
         date, deflator = start + t, market.deflator[t + 1]
         year, last = ledger.accounts[date % len(ledger.accounts)], date + 1 == rules.years
@@ -98,24 +100,16 @@ def advance(state: State, plan: Plan, market: Scenarios, start: int, ledger: Led
             asking.ask_expectation(books, own)
             notes.note_expectation(books, noted)
 
-        policies.set_behaviour(state, plan, date)
-        if ruled:
-            asking.ask_behaviour(state, plan, date, own)
         if other_products:
             open_contracts(books, year)
         if mixed:
-            pockets.grow_pockets(state, year, plan, market, t, date)
-            asking.ask_switches(state, plan, date, own)
-        if detailed:
-            details.follow_exits(state, year, plan, date, deflator)
-        policies.move_policies(state, year, plan, date, traced)
+            pockets.open_pockets(state.work[0], year, market, t)
+        move_savings(state, plan, date, own, market.deflator[t : t + 2], owed, traced)
         if mixed:
-            pockets.move_pockets(state, year, plan, date, deflator)
-        policies.settle_policies(state, year, plan, date)
+            pockets.close_pockets(state, year, market, t, last)
+        policies.settle_policies(books, year)
         if other_products:
             move_contracts(state, year, plan, market, t, date)
-        if traced:
-            notes.note_exits(state, noted, plan, date)
 
         weights.aim_at_targets(year, plan, date + 1)
         if watched:
@@ -132,12 +126,13 @@ def advance(state: State, plan: Plan, market: Scenarios, start: int, ledger: Led
             profit_sharing.decide_profit_share(state, plan, date, own, watched)
         profit_sharing.age_ppb(books, year, rules.year_first)
         credit_policies(state, year, plan, date)
-        if mixed:
-            pockets.invest_switches(state, plan, date)
+        owed = t + 2 < len(market.terms) and date + 1 != plan.mass_lapse.date
+        for index in range(0 if owed else len(state.groups)):
+            credit_points(state, plan, date, index, deflator)
         if rules.revalues_annuities:
-            revalue_annuities(state, year, plan)
-        if detailed:
-            details.follow_credits(state, year, plan, date, deflator)
+            revalue_annuities(state, year, plan, date)
+        if detailed and last:
+            details.pay_out(state, year, plan, date, deflator)
         if traced:
             notes.note_crediting(books, noted)
 

@@ -8,6 +8,7 @@ A shock's shares are in the plan, and a real-world year's in each path's books.
 from ownfunds.model.alm.plan import Plan
 from ownfunds.model.alm.state import State
 from ownfunds.model.alm.year.assets.rebalancing import raise_cash
+from ownfunds.model.alm.year.decrements import terms_in
 from ownfunds.model.arrays import Floats, Record
 from ownfunds.model.compiled import LANES, inline, routine
 
@@ -103,7 +104,7 @@ def _pay_contracts(state: State, year: Record, plan: Plan, totals: Record, date:
     """A lapsed term assurance pays nothing, and the year's result shows its provision freed."""
     books = state.books[0]
     for row in range(len(state.contracts)):
-        contract, terms = state.contracts[row], plan.contracts.terms[row]
+        contract, terms = state.contracts[row], terms_in(plan, date, row)
         planned = _planned(plan.mass_lapse.contracts, row, plan, date)
         charge = terms.exit_charge * (date < terms.charged_until)
         for i in range(LANES):
@@ -119,7 +120,7 @@ def _pay_pockets(state: State, year: Record, plan: Plan, totals: Record, date: i
     books = state.books[0]
     for index in range(len(state.pockets)):
         pocket, terms = state.pockets[index], plan.pockets[date, index]
-        planned = _planned(plan.mass_lapse.reserves, terms.point, plan, date)
+        planned = _planned(plan.mass_lapse.units, index, plan, date)
         charge = plan.tariffs[date, terms.group].exit_charge
         for i in range(LANES):
             share = _either(planned, books.mass_lapse[i])

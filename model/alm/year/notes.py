@@ -43,19 +43,21 @@ def note_expectation(books: Record, notes: Record) -> None:
 
 
 @routine
-def note_exits(state: State, notes: Record, plan: Plan, date: int) -> None:
-    """What euro savings pays, by cause."""
+def clear_exits(notes: Record) -> None:
     for i in range(LANES):
         notes.deaths[i] = notes.lapses[i] = notes.partial_surrenders[i] = notes.maturities[i] = 0.0
-    for index in range(len(state.groups)):
-        group, tariff = state.groups[index], plan.tariffs[date, index]
-        growth = 1.0 + tariff.guaranteed_rate
-        charged = growth * (1.0 - tariff.exit_charge)
-        for i in range(LANES):
-            notes.deaths[i] += growth * group.died[i]
-            notes.lapses[i] += charged * group.lapsed[i]
-            notes.partial_surrenders[i] += charged * group.withdrawn[i]
-            notes.maturities[i] += growth * group.matured[i]
+
+
+@routine
+def note_exits(work: Record, tariff: Record, notes: Record) -> None:
+    """Add what one group pays, by cause, just after `split_exits`."""
+    growth = 1.0 + tariff.guaranteed_rate
+    charged = growth * (1.0 - tariff.exit_charge)
+    for i in range(LANES):
+        notes.deaths[i] += growth * work.died[i]
+        notes.lapses[i] += charged * work.lapsed[i]
+        notes.partial_surrenders[i] += charged * work.withdrawn[i]
+        notes.maturities[i] += growth * work.matured[i]
 
 
 @routine

@@ -6,130 +6,126 @@ charge; for the units it is the opposite flow.
 
 from ownfunds.model.alm.formulas import paid_to_leavers
 from ownfunds.model.alm.plan import Plan
-from ownfunds.model.alm.state import TINY, State
-from ownfunds.model.alm.year.decrements import expenses_of, rates_of, shares_leaving
-from ownfunds.model.arrays import Floats, Record
+from ownfunds.model.alm.state import State
+from ownfunds.model.alm.year.decrements import (
+    expenses_of,
+    lapse_rate,
+    rates_of,
+    share_staying,
+    shares_leaving,
+)
+from ownfunds.model.arrays import Record
 from ownfunds.model.compiled import LANES, routine
 from ownfunds.model.esg.scenarios import Scenarios
 
 
 @routine
-def grow_pockets(
-    state: State, year: Record, plan: Plan, market: Scenarios, t: int, date: int
-) -> None:
-    """The units follow their mix of equity and cash, and the rates of switching are set."""
-    rules, price = plan.rules[0], market.prices[t, 1]
-    before, after = market.equity[t], market.equity[t + 1]
-    opening, closing = market.deflator[t], market.deflator[t + 1]
-    to_units, on_gap = rules.to_units, rules.on_rate_gap
-    to_euros, on_loss = rules.to_euros, rules.on_unit_loss
-    for index in range(len(state.pockets)):
-        pocket, terms = state.pockets[index], plan.pockets[date, index]
-        point, group = state.points[terms.point], state.groups[terms.group]
-        share = terms.equity_share
-        for i in range(LANES):
-            growth = share * after[i] / before[i] + (1.0 - share) / price[i]
-            pocket.unit_return[i] = growth - 1.0
-            year.unit_gain[i] += pocket.units[i] * (closing[i] * growth - opening[i])
-            year.units_grown[i] += pocket.units[i] * growth
-        for i in range(LANES):
-            savings = pocket.units[i] + point.reserve[i] * group.growth[i]
-            pocket.unit_share[i] = pocket.units[i] / max(savings, TINY)
-            pocket.credited_rate[i] = group.credited_rate[i]
-            pocket.dynamic_lapse[i] = group.dynamic_lapse[i]
-        for i in range(LANES):
-            pocket.to_units[i] = min(max(to_units + on_gap * pocket.dynamic_lapse[i], 0.0), 1.0)
-            pocket.to_euros[i] = min(to_euros + on_loss * max(-pocket.unit_return[i], 0.0), 1.0)
-
-
-@routine
-def move_pockets(state: State, year: Record, plan: Plan, date: int, deflator: Floats) -> None:
-    """Runs after `move_policies`, which leaves each point with the reserve that stays."""
-    books, rules = state.books[0], plan.rules[0]
-    last = 1.0 * (date + 1 == rules.years)
+def open_pockets(work: Record, year: Record, market: Scenarios, t: int) -> None:
+    before, after, price = market.equity[t], market.equity[t + 1], market.prices[t, 1]
+    for i in range(LANES):
+        work.equity_return[i] = after[i] / before[i] - 1.0
+        work.cash_return[i] = 1.0 / price[i] - 1.0
+        work.opening_units[i] = 0.0
     for i in range(LANES):
         year.switched_to_units[i] = year.switched_to_euros[i] = 0.0
-    for index in range(len(state.pockets)):
-        pocket, terms = state.pockets[index], plan.pockets[date, index]
-        point, group = state.points[terms.point], state.groups[terms.group]
-        tariff, scheduled = plan.tariffs[date, terms.group], plan.schedule[date, terms.point]
-        _charge_expenses(pocket, books, year, rules.expense_rate, tariff.commission_rate)
-        _pay_leavers(pocket, terms.fee, tariff.exit_charge, scheduled, group, books)
-        premium, invested = terms.premium, 1.0 - tariff.entry_charge
+
+
+@routine
+def set_switches(work: Record, equity_share: float, group: Record, rules: Record) -> None:
+    """The return on units with that mix of equity and cash, and the year's rates of switching."""
+    to_units, on_gap = rules.to_units, rules.on_rate_gap
+    to_euros, on_loss = rules.to_euros, rules.on_unit_loss
+    for i in range(LANES):
+        earned = equity_share * work.equity_return[i] + (1.0 - equity_share) * work.cash_return[i]
+        work.unit_return[i] = earned
+        work.to_units[i] = min(max(to_units + on_gap * group.dynamic_lapse[i], 0.0), 1.0)
+        work.to_euros[i] = min(to_euros + on_loss * max(-earned, 0.0), 1.0)
+
+
+@routine
+def move_pocket(state: State, row: int, plan: Plan, date: int, index: int, year: Record) -> None:
+    """The euros and the units of one model point, which is in the group `index`.
+
+    It leaves `work.flow` with what the units cost. That omits switches, which stay within the
+    contract. The cost per policy is the euro fund's.
+    """
+    books, work, group = state.books[0], state.work[0], state.groups[index]
+    point, pocket = state.points[row], state.pockets[plan.pocket_of[row]]
+    tariff, scheduled = plan.tariffs[date, index], plan.schedule[date, row]
+    terms = plan.pockets[date, plan.pocket_of[row]]
+    rates, partial, shock = rates_of(scheduled), scheduled.partial, scheduled.lapse_shock
+    after_fee, guarantee = 1.0 - terms.fee, tariff.guaranteed_rate
+    costs, commission = (0.0, plan.rules[0].expense_rate), tariff.commission_rate
+    policy_drift, unit_drift = 1.0 + scheduled.policy_drift, 1.0 + terms.drift
+    charge, premium = tariff.exit_charge, terms.premium
+    if charge > 0:
+        for i in range(LANES):
+            _, lapsing, withdrawn = shares_leaving(rates, partial, group, books, i)
+            units = pocket.units[i] * (1.0 + work.unit_return[i]) * after_fee
+            work.charged[i] = charge * (lapsing + withdrawn) * units
+    for i in range(LANES):
+        in_force = share_staying(rates, group, books, i)
+        staying = in_force * (1.0 - lapse_rate(partial, 0.0, shock, books, i))
+        policies = point.policies[i] * in_force * policy_drift
+        euros = point.reserve[i] * group.growth[i] * staying
+        opening = pocket.units[i]
+        grown = opening + opening * work.unit_return[i]
+        units = grown * after_fee * staying * unit_drift
+        leaving, switched = euros * work.to_units[i], units * work.to_euros[i]
+        bought = paid_to_leavers(leaving, guarantee)
+        cost = expenses_of(0.0, opening, costs, books, i) + commission * opening
+        flow, closing = cost + (grown * after_fee - units), units - switched + bought
+        point.reserve[i], point.policies[i] = euros - leaving, policies
+        pocket.units[i], pocket.switched[i], work.flow[i] = closing, switched, flow
+        group.staying[i] += euros - leaving
+        books.policies[i] += policies
+        books.units[i] += closing
+        work.opening_units[i] += opening
+        year.units_grown[i] += grown
+        year.unit_expenses[i] += cost
+        year.unit_flows[i] += flow
+        year.switched_to_units[i] += bought
+        work.switched[i] += switched
+    if charge > 0:
+        for i in range(LANES):
+            work.flow[i] -= work.charged[i]
+            year.unit_flows[i] -= work.charged[i]
+    if premium > 0:
+        invested = 1.0 - tariff.entry_charge
         for i in range(LANES):
             paid_in = premium * point.policies[i]
-            pocket.switched[i] = pocket.units[i] * pocket.to_euros[i]
-            pocket.units[i] += invested * paid_in - pocket.switched[i]
-            pocket.flow[i] -= paid_in
+            pocket.units[i] += invested * paid_in
+            books.units[i] += invested * paid_in
+            work.flow[i] -= paid_in
+            year.unit_flows[i] -= paid_in
             year.unit_premiums[i] += paid_in
-        _switch(pocket, point, group, year, tariff.guaranteed_rate, last)
-        for i in range(LANES):
-            books.units[i] += pocket.units[i]
-        if len(state.details) > 0:
-            _follow(state.details[terms.point], pocket, year, tariff.guaranteed_rate, deflator)
 
 
 @routine
-def _charge_expenses(
-    pocket: Record, books: Record, year: Record, rate: float, commission: float
-) -> None:
-    """The cost per policy is the euro fund's."""
+def close_pockets(state: State, year: Record, market: Scenarios, t: int, last: bool) -> None:
+    """Runs before any other units move. In the last year the units are paid out."""
+    books, work, paid = state.books[0], state.work[0], 1.0 * last
+    opening, closing = market.deflator[t], market.deflator[t + 1]
     for i in range(LANES):
-        cost = expenses_of(0.0, pocket.units[i], (0.0, rate), books, i)
-        pocket.flow[i] = cost + commission * pocket.units[i]
-        year.unit_expenses[i] += pocket.flow[i]
-
-
-@routine
-def _pay_leavers(
-    pocket: Record, fee: float, charge: float, scheduled: Record, group: Record, books: Record
-) -> None:
-    rates, partial, kept = rates_of(scheduled), scheduled.partial, scheduled.kept
+        year.unit_gain[i] = closing[i] * year.units_grown[i] - opening[i] * work.opening_units[i]
     for i in range(LANES):
-        units = pocket.units[i] * (1.0 + pocket.unit_return[i]) * (1.0 - fee)
-        dying, lapsing, withdrawn = shares_leaving(rates, partial, group, books, i)
-        staying = kept * (1.0 - dying - lapsing - withdrawn)
-        pocket.flow[i] += units * (1.0 - staying - charge * (lapsing + withdrawn))
-        pocket.units[i] = units * staying
+        switched = year.switched_to_euros[i] - year.switched_to_units[i]
+        year.unit_flows[i] += switched + paid * books.units[i]
+        year.unit_premiums[i] += year.switched_to_units[i]
+        books.units[i] *= 1.0 - paid
 
 
 @routine
-def _switch(
-    pocket: Record, point: Record, group: Record, year: Record, guarantee: float, last: float
-) -> None:
-    """`flow` leaves switches out, since they stay within the contract."""
+def collect_switches(group: Record, work: Record, year: Record) -> None:
+    """What a group's units have sent to its euros. Runs after the charge on its premiums."""
     for i in range(LANES):
-        leaving = point.reserve[i] * pocket.to_units[i]
-        bought = paid_to_leavers(leaving, guarantee)
-        point.reserve[i] -= leaving
-        group.staying[i] = max(group.staying[i] - leaving, 0.0)  # never below zero but by rounding
-        group.premiums[i] += pocket.switched[i]
-        units = pocket.units[i] + bought
-        pocket.flow[i] += last * units
-        pocket.units[i] = (1.0 - last) * units
-        year.unit_flows[i] += pocket.flow[i] + pocket.switched[i] - bought
-        year.switched_to_units[i] += bought
-        year.unit_premiums[i] += bought
-        year.switched_to_euros[i] += pocket.switched[i]
+        group.premiums[i] += work.switched[i]
+        year.switched_to_euros[i] += work.switched[i]
+        work.switched[i] = 0.0
 
 
 @routine
-def _follow(
-    detail: Record, pocket: Record, year: Record, guarantee: float, deflator: Floats
-) -> None:
+def invest_switches(point: Record, pocket: Record, group: Record) -> None:
+    """Like a premium, a switch earns nothing in its year."""
     for i in range(LANES):
-        leaving = detail.guaranteed[i] * pocket.to_units[i]
-        detail.guaranteed[i] -= leaving
-        year.guaranteed_benefits[i] += paid_to_leavers(leaving, guarantee)
-        detail.paid_in[i] += pocket.switched[i]
-        detail.value[i] += deflator[i] * pocket.flow[i]
-
-
-@routine
-def invest_switches(state: State, plan: Plan, date: int) -> None:
-    """Runs after `credit_policies`: like a premium, a switch earns nothing in its year."""
-    for index in range(len(state.pockets)):
-        pocket, terms = state.pockets[index], plan.pockets[date, index]
-        point, group = state.points[terms.point], state.groups[terms.group]
-        for i in range(LANES):
-            point.reserve[i] += pocket.switched[i] / group.growth[i]
+        point.reserve[i] += pocket.switched[i] / group.growth[i]

@@ -1,4 +1,4 @@
-"""Step 2 of the year: deaths, lapses, maturities, premiums, guaranteed interest and expenses."""
+"""What step 2 does to euro reserves: exits, premiums, guaranteed interest and expenses."""
 
 from ownfunds.model.alm.formulas import paid_to_leavers
 from ownfunds.model.alm.plan import Plan
@@ -15,15 +15,14 @@ from ownfunds.model.compiled import LANES, inline, routine
 
 
 @routine
-def set_behaviour(state: State, plan: Plan, date: int) -> None:
-    """Each group's dynamic lapses, and the rate that the fund would like to credit it."""
-    books, rules = state.books[0], plan.rules[0]
-    for index in range(len(state.groups)):
-        group, spread = state.groups[index], plan.tariffs[date, index].target_spread
-        for i in range(LANES):
-            gap = group.credited_rate[i] - books.expected_rate[i]
-            group.dynamic_lapse[i] = dynamic_lapse_rate(gap, rules)
-            group.target_rate[i] = books.expected_rate[i] + spread
+def set_behaviour(group: Record, tariff: Record, books: Record, rules: Record) -> None:
+    """Open a group's year with its dynamic lapses, and the rate that the fund aims to credit it."""
+    spread = tariff.target_spread
+    for i in range(LANES):
+        gap = group.credited_rate[i] - books.expected_rate[i]
+        group.dynamic_lapse[i] = dynamic_lapse_rate(gap, rules)
+        group.target_rate[i] = books.expected_rate[i] + spread
+        group.staying[i] = group.premiums[i] = 0.0
 
 
 @inline
@@ -36,45 +35,22 @@ def dynamic_lapse_rate(gap: float, rules: Record) -> float:
 
 
 @routine
-def move_policies(state: State, year: Record, plan: Plan, date: int, by_cause: bool) -> None:
-    """Those that stay keep their opening reserve, and `credit_policies` sets its growth."""
-    books, rules = state.books[0], plan.rules[0]
-    _open_accounts(books, year, rules)
-    for index in range(len(state.groups)):
-        tariff, group = plan.tariffs[date, index], state.groups[index]
-        if tariff.expense_per_policy != rules.expense_per_policy:
-            _charge_own_expenses(state, tariff, year, rules)
-        if by_cause or tariff.exit_charge > 0:
-            _split_exits(state, tariff, group, plan, date)
-        for i in range(LANES):
-            group.staying[i] = group.premiums[i] = 0.0
-        for row in range(tariff.first, tariff.end):
-            point, scheduled = state.points[row], plan.schedule[date, row]
-            if date > 0 and _leaves_none(plan.schedule[date - 1, row]) and _leaves_none(scheduled):
-                continue
-            if scheduled.partial > 0:
-                _withdraw(point, scheduled, books)
-            _decrement(point, scheduled, group, books)
-            if has_inflows(scheduled):
-                _collect_premiums(point, scheduled, group, books)
-        if tariff.entry_charge > 0 or tariff.exit_charge > 0 or tariff.commission_rate > 0:
-            _apply_charges(group, tariff, year)
-
-
-@routine
-def settle_policies(state: State, year: Record, plan: Plan, date: int) -> None:
-    """What has left the reserves is paid with its guaranteed interest."""
-    books = state.books[0]
-    for index in range(len(state.groups)):
-        _account_for_group(state.groups[index], plan.tariffs[date, index], year)
+def settle_policies(books: Record, year: Record) -> None:
     for i in range(LANES):
         books.cash[i] += year.premiums[i] - year.benefits[i] - year.expenses[i]
 
 
 @inline
 def has_inflows(scheduled: Record) -> bool:
-    found: bool = scheduled.premium > 0 or scheduled.new_policies > 0 or scheduled.policy_drift != 0
+    found: bool = scheduled.premium > 0 or scheduled.new_policies > 0
     return found
+
+
+@inline
+def is_empty(plan: Plan, date: int, row: int) -> bool:
+    """Whether a point has had no policy since last year, and gets none."""
+    now, before = plan.schedule[date, row], plan.schedule[max(date - 1, 0), row]
+    return date > 0 and _leaves_none(now) and _leaves_none(before)
 
 
 @inline
@@ -86,8 +62,7 @@ def _leaves_none(scheduled: Record) -> bool:
 @inline
 def inflows(scheduled: Record, policies: float) -> tuple[float, float]:
     """The premiums that a point with these policies receives, and the policies that it gains."""
-    paid_in = scheduled.premium * policies + scheduled.new_reserve
-    return paid_in, scheduled.new_policies + scheduled.policy_drift * policies
+    return scheduled.premium * policies + scheduled.new_reserve, scheduled.new_policies
 
 
 @routine
@@ -100,7 +75,7 @@ def charge_investment_expenses(books: Record, year: Record, rate: float) -> None
 
 
 @routine
-def _open_accounts(books: Record, year: Record, rules: Record) -> None:
+def open_accounts(books: Record, year: Record, rules: Record) -> None:
     costs = rules.expense_per_policy, rules.expense_rate
     for i in range(LANES):
         cost = expenses_of(books.policies[i], books.reserves[i], costs, books, i)
@@ -108,11 +83,12 @@ def _open_accounts(books: Record, year: Record, rules: Record) -> None:
         books.policies[i] = 0.0
     for i in range(LANES):
         year.premiums[i] = year.benefits[i] = year.commissions[i] = 0.0
+        year.guaranteed_benefits[i] = 0.0
         year.interest[i] = year.contractual_part[i] = year.staying[i] = year.wanted[i] = 0.0
 
 
 @routine
-def _charge_own_expenses(state: State, tariff: Record, year: Record, rules: Record) -> None:
+def charge_own_expenses(state: State, tariff: Record, year: Record, rules: Record) -> None:
     """The difference from the fund's cost per policy, which is already charged."""
     books, costs = state.books[0], (tariff.expense_per_policy - rules.expense_per_policy, 0.0)
     for row in range(tariff.first, tariff.end):
@@ -122,34 +98,34 @@ def _charge_own_expenses(state: State, tariff: Record, year: Record, rules: Reco
 
 
 @routine
-def _split_exits(state: State, tariff: Record, group: Record, plan: Plan, date: int) -> None:
-    """The opening reserves that leave, by cause."""
-    books = state.books[0]
+def split_exits(state: State, tariff: Record, group: Record, plan: Plan, date: int) -> None:
+    """The group's opening reserves that leave, by cause."""
+    books, work = state.books[0], state.work[0]
     for i in range(LANES):
-        group.died[i] = group.lapsed[i] = group.withdrawn[i] = group.matured[i] = 0.0
+        work.died[i] = work.lapsed[i] = work.withdrawn[i] = work.matured[i] = 0.0
     for row in range(tariff.first, tariff.end):
         point, scheduled = state.points[row], plan.schedule[date, row]
         rates, partial, ending = rates_of(scheduled), scheduled.partial, 1.0 - scheduled.kept
         for i in range(LANES):
             reserve = point.reserve[i] * group.growth[i]
             dying, lapsing, withdrawn = shares_leaving(rates, partial, group, books, i)
-            group.died[i] += reserve * dying
-            group.lapsed[i] += reserve * lapsing
-            group.withdrawn[i] += reserve * withdrawn
-            group.matured[i] += reserve * ending * (1.0 - dying - lapsing - withdrawn)
+            work.died[i] += reserve * dying
+            work.lapsed[i] += reserve * lapsing
+            work.withdrawn[i] += reserve * withdrawn
+            work.matured[i] += reserve * ending * (1.0 - dying - lapsing - withdrawn)
 
 
 @routine
-def _withdraw(point: Record, scheduled: Record, books: Record) -> None:
+def decrement(point: Record, scheduled: Record, group: Record, books: Record) -> None:
     """Partial surrenders (rachats partiels) take savings, and leave the policies in force."""
-    partial, shock = scheduled.partial, scheduled.lapse_shock
-    for i in range(LANES):
-        point.reserve[i] *= 1.0 - lapse_rate(partial, 0.0, shock, books, i)
-
-
-@routine
-def _decrement(point: Record, scheduled: Record, group: Record, books: Record) -> None:
-    rates = rates_of(scheduled)
+    rates, partial, shock = rates_of(scheduled), scheduled.partial, scheduled.lapse_shock
+    if partial > 0:
+        for i in range(LANES):
+            point.reserve[i] *= 1.0 - lapse_rate(partial, 0.0, shock, books, i)
+    if scheduled.policy_drift != 0:
+        drift = 1.0 + scheduled.policy_drift
+        for i in range(LANES):
+            point.policies[i] *= drift
     for i in range(LANES):
         share = share_staying(rates, group, books, i)
         reserve, policies = point.reserve[i] * group.growth[i] * share, point.policies[i] * share
@@ -159,7 +135,7 @@ def _decrement(point: Record, scheduled: Record, group: Record, books: Record) -
 
 
 @routine
-def _collect_premiums(point: Record, scheduled: Record, group: Record, books: Record) -> None:
+def collect_premiums(point: Record, scheduled: Record, group: Record, books: Record) -> None:
     for i in range(LANES):
         paid_in, joining = inflows(scheduled, point.policies[i])
         group.premiums[i] += paid_in
@@ -167,25 +143,27 @@ def _collect_premiums(point: Record, scheduled: Record, group: Record, books: Re
 
 
 @routine
-def _apply_charges(group: Record, tariff: Record, year: Record) -> None:
+def apply_charges(group: Record, tariff: Record, work: Record, year: Record) -> None:
     """Charges on entry and on surrender count as loadings, and commissions as expenses."""
     entry, commission = tariff.entry_charge, tariff.commission_rate
     on_exit = tariff.exit_charge * (1.0 + tariff.guaranteed_rate)
-    for i in range(LANES):
-        on_premiums = entry * group.premiums[i]
-        on_surrenders = on_exit * (group.lapsed[i] + group.withdrawn[i])
-        group.premiums[i] -= on_premiums
-        year.premiums[i] += on_premiums
-        year.benefits[i] -= on_surrenders
-        year.loadings[i] += on_premiums + on_surrenders
-    for i in range(LANES):
-        year.commissions[i] += commission * group.reserve[i]
-        year.expenses[i] += commission * group.reserve[i]
+    if entry > 0 or on_exit > 0:
+        for i in range(LANES):
+            on_premiums = entry * group.premiums[i]
+            on_surrenders = on_exit * (work.lapsed[i] + work.withdrawn[i])
+            group.premiums[i] -= on_premiums
+            year.premiums[i] += on_premiums
+            year.benefits[i] -= on_surrenders
+            year.loadings[i] += on_premiums + on_surrenders
+    if commission > 0:
+        for i in range(LANES):
+            year.commissions[i] += commission * group.reserve[i]
+            year.expenses[i] += commission * group.reserve[i]
 
 
 @routine
-def _account_for_group(group: Record, tariff: Record, year: Record) -> None:
-    """The guarantee is net: the loading is credited on top of it, then charged."""
+def account_for_group(group: Record, tariff: Record, year: Record) -> None:
+    """Leavers get the guarantee, which is net: the loading is credited on top, then charged."""
     guarantee, loading, profit_share = tariff.guaranteed_rate, tariff.loading, tariff.profit_share
     for i in range(LANES):
         opening, staying = group.reserve[i], group.staying[i]

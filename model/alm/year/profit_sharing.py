@@ -5,9 +5,11 @@ from ownfunds.model.alm.own_rules.catalogue import GAINS_TO_REALISE, PPB_ALLOCAT
 from ownfunds.model.alm.plan import Plan
 from ownfunds.model.alm.rules import PPB_VINTAGES
 from ownfunds.model.alm.state import HUGE, TINY, State
+from ownfunds.model.alm.year.decrements import is_ahead
 from ownfunds.model.alm.year.protection import find_annuity_bonuses
 from ownfunds.model.arrays import Record
 from ownfunds.model.compiled import LANES, inline, routine
+from ownfunds.model.compiling.prefetch import prefetch
 
 #: The legal minimum: these shares of the financial result and of a technical profit.
 LEGAL_FINANCIAL = 0.85
@@ -130,12 +132,14 @@ def _find_owed(state: State, year: Record, plan: Plan, date: int) -> None:
         year.contractual[i] = 0.0
     for index in range(len(state.groups)):
         tariff, group = plan.tariffs[date, index], state.groups[index]
+        if is_ahead(state.groups, index + 2):
+            prefetch(state.groups[index + 2].staying)
         share, credited = tariff.profit_share, tariff.guaranteed_rate + tariff.loading
         for i in range(LANES):
             rate = max(share * year.book_yield[i] - credited, 0.0)
             year.contractual[i] += group.staying[i] * rate
     if rules.revalues_annuities:
-        find_annuity_bonuses(state, year, plan)
+        find_annuity_bonuses(state, year, plan, date)
     if rules.under_the_law:
         _apply_legal_minimum(state.books[0], year, 1.0 * rules.protection_shares)
     else:

@@ -3,9 +3,10 @@
 from ownfunds.model.alm.contract_terms import AT_END, AT_START, THROUGHOUT
 from ownfunds.model.alm.plan import Plan
 from ownfunds.model.alm.state import TINY, State
-from ownfunds.model.alm.year.decrements import death_rate, lapse_rate
+from ownfunds.model.alm.year.decrements import death_rate, is_ahead, lapse_rate, rates_of, terms_in
 from ownfunds.model.arrays import Floats, Record
 from ownfunds.model.compiled import LANES, inline, routine
+from ownfunds.model.compiling.prefetch import prefetch
 
 
 @routine
@@ -14,18 +15,19 @@ def move_protection(
 ) -> None:
     """`price` is that of 1 in a year, at the year's start."""
     contracts = plan.contracts
-    terms, scheduled = contracts.terms[row], contracts.schedule[date, row]
+    terms, scheduled = terms_in(plan, date, row), contracts.schedule[date, row]
     annuity = terms.benefit * terms.pays_while_alive * (date >= terms.deferred_until)
-    for i in range(LANES):
-        year.protection_interest[i] += terms.rate * contract.provision[i]
     if terms.reversion > 0:
         running = 1.0 * (terms.maturity == 0 or date + 1 < terms.maturity)
         deaths = scheduled.death, contracts.spouse_deaths[row, date]
         _move_spouses(contract, books, year, deaths, terms.reversion * annuity, running)
-        for i in range(LANES):
-            contract.couples[i] += scheduled.new_policies
-    _move_policyholders(contract, terms, scheduled, books, year, price, annuity)
-    last = 1.0 * (date + 1 == plan.rules[0].years)
+        if scheduled.new_policies > 0:
+            for i in range(LANES):
+                contract.couples[i] += scheduled.new_policies
+    if scheduled.premium > 0 or scheduled.new_reserve > 0:
+        _collect_premiums(contract, terms, scheduled, books, year, price)
+    _move_policyholders(contract, terms, scheduled, books, year, annuity)
+    last = date + 1 == plan.rules[0].years
     _hold_provision(contract, books, year, contracts.provisions[date + 1, row], last)
 
 
@@ -58,41 +60,45 @@ def _move_spouses(
 
 
 @routine
-def _move_policyholders(
-    contract: Record,
-    terms: Record,
-    scheduled: Record,
-    books: Record,
-    year: Record,
-    price: Floats,
-    annuity: float,
+def _collect_premiums(
+    contract: Record, terms: Record, scheduled: Record, books: Record, year: Record, price: Floats
 ) -> None:
-    """Term cover pays on death, and an annuity to those alive at the year's end.
-
-    A premium paid at the year's start is carried to its end at the one-year rate.
-    """
+    """A premium paid at the year's start is carried to its end at the one-year rate."""
     timing, cover = terms.premium_timing, 1.0 * terms.pays_on_death
     late, early = 1.0 * (timing == AT_END), 1.0 * (timing == AT_START)
-    midway, on_death = 0.5 * (timing == THROUGHOUT), cover * terms.benefit
-    death, lapse, shock = scheduled.death, scheduled.lapse, scheduled.lapse_shock
-    kept, premium = scheduled.kept, scheduled.premium
-    new_reserve, new_policies = scheduled.new_reserve, scheduled.new_policies
+    midway = 0.5 * (timing == THROUGHOUT)
+    death, lapse, shock, kept = rates_of(scheduled)
+    premium, new_reserve = scheduled.premium, scheduled.new_reserve
+    for i in range(LANES):
+        alive = contract.policies[i] * (1.0 - death_rate(death, books, i))
+        covered = alive * (1.0 - lapse_rate(lapse, 0.0, shock, books, i))
+        paying = (early / price[i] + midway) * contract.policies[i]
+        paid_in = premium * (paying + (midway + late * kept) * covered) + new_reserve
+        contract.flow[i] -= paid_in
+        year.protection_premiums[i] += paid_in
+        year.cover_premiums[i] += cover * paid_in
+
+
+@routine
+def _move_policyholders(
+    contract: Record, terms: Record, scheduled: Record, books: Record, year: Record, annuity: float
+) -> None:
+    """Term cover pays on death, and an annuity to those alive at the year's end."""
+    on_death, rate = terms.pays_on_death * terms.benefit, terms.rate
+    (death, lapse, shock, kept), new_policies = rates_of(scheduled), scheduled.new_policies
     for i in range(LANES):
         dying = contract.policies[i] * death_rate(death, books, i)
         alive = contract.policies[i] - dying
         covered = alive * (1.0 - lapse_rate(lapse, 0.0, shock, books, i))
-        paying = (early / price[i] + midway) * contract.policies[i]
-        paid_in = premium * (paying + (midway + late * kept) * covered) + new_reserve
-        contract.flow[i] += dying * on_death + alive * annuity * contract.uplift[i] - paid_in
+        contract.flow[i] += dying * on_death + alive * annuity * contract.uplift[i]
         year.annuity_bonuses_paid[i] += alive * annuity * _discretionary(contract, i)
-        year.protection_premiums[i] += paid_in
-        year.cover_premiums[i] += cover * paid_in
+        year.protection_interest[i] += rate * contract.provision[i]
         contract.policies[i] = covered * kept + new_policies
 
 
 @routine
 def _hold_provision(
-    contract: Record, books: Record, year: Record, values: Record, last: float
+    contract: Record, books: Record, year: Record, values: Record, last: bool
 ) -> None:
     """The accounts allow no negative provision.
 
@@ -103,13 +109,17 @@ def _hold_provision(
         reversion = couple * contract.couples[i] + survivor * contract.survivors[i]
         benefits, due = life * contract.policies[i] + reversion, premiums * contract.policies[i]
         provision = max(benefits * contract.uplift[i] - due, 0.0)
-        contract.flow[i] += last * provision
-        assured = max(benefits * contract.assured[i] - due, 0.0)
-        year.annuity_bonuses_paid[i] += last * (provision - assured)
-        contract.provision[i], contract.annuity[i] = (1.0 - last) * provision, benefits
-    for i in range(LANES):
-        books.provisions[i] += contract.provision[i]
+        contract.provision[i], contract.annuity[i] = provision, benefits
+        books.provisions[i] += 0.0 if last else provision
         year.protection_flows[i] += contract.flow[i]
+    if last:
+        for i in range(LANES):
+            provision, due = contract.provision[i], premiums * contract.policies[i]
+            assured = max(contract.annuity[i] * contract.assured[i] - due, 0.0)
+            year.annuity_bonuses_paid[i] += provision - assured
+            year.protection_flows[i] += provision
+            contract.flow[i] += provision
+            contract.provision[i] = 0.0
 
 
 @inline
@@ -121,23 +131,28 @@ def _bonus(contract: Record, terms: Record, year: Record, i: int) -> float:
 
 
 @routine
-def find_annuity_bonuses(state: State, year: Record, plan: Plan) -> None:
+def find_annuity_bonuses(state: State, year: Record, plan: Plan, date: int) -> None:
     for i in range(LANES):
         year.annuity_bonuses[i] = 0.0
     for row in range(len(state.contracts)):
-        contract, terms = state.contracts[row], plan.contracts.terms[row]
-        if terms.profit_share > 0:
+        contract, terms = state.contracts[row], terms_in(plan, date, row)
+        if terms.profit_share > 0 and date < plan.contracts.ends[row]:
+            if is_ahead(state.contracts, row + 2):
+                prefetch(state.contracts[row + 2].provision)
             for i in range(LANES):
                 year.annuity_bonuses[i] += _bonus(contract, terms, year, i)
 
 
 @routine
-def revalue_annuities(state: State, year: Record, plan: Plan) -> None:
+def revalue_annuities(state: State, year: Record, plan: Plan, date: int) -> None:
     """Each bonus buys a lasting rise in the payments, at the provision's own price."""
     books = state.books[0]
     for row in range(len(state.contracts)):
-        contract, terms = state.contracts[row], plan.contracts.terms[row]
-        if terms.profit_share > 0:
+        contract, terms = state.contracts[row], terms_in(plan, date, row)
+        if terms.profit_share > 0 and date < plan.contracts.ends[row]:
+            if is_ahead(state.contracts, row + 2):
+                prefetch(state.contracts[row + 2].uplift)
+                prefetch(state.contracts[row + 2].annuity)
             for i in range(LANES):
                 bonus = _bonus(contract, terms, year, i)
                 contract.uplift[i] += bonus / max(contract.annuity[i], TINY)

@@ -1,7 +1,7 @@
 """Step 2 for unit-linked savings and its guarantees."""
 
 from ownfunds.model.alm.plan import Plan
-from ownfunds.model.alm.year.decrements import death_rate, lapse_rate
+from ownfunds.model.alm.year.decrements import death_rate, lapse_rate, terms_in
 from ownfunds.model.arrays import Floats, Record
 from ownfunds.model.compiled import LANES, routine
 from ownfunds.model.esg.scenarios import Scenarios
@@ -18,7 +18,7 @@ def move_units(
     t: int,
     date: int,
 ) -> None:
-    terms, scheduled = plan.contracts.terms[row], plan.contracts.schedule[date, row]
+    terms, scheduled = terms_in(plan, date, row), plan.contracts.schedule[date, row]
     matures = date + 1 == terms.maturity
     _grow_units(contract, terms, books, year, market, t)
     if matures and terms.buys_annuity:

@@ -63,7 +63,7 @@ def find_frontier(base: Situation, settings: AllocateSettings, min_ratio: float)
     runs = PairedRuns(base)
 
     def roughly(choice: Floats) -> tuple[float, float]:
-        found = runs.on(reallocated(base, choice[:-1], int(choice[-1]))[0], SHARE)
+        found = runs.on(reallocated(base, choice[:-1], int(choice[-1]))[0], SHARE, in_pools=True)
         return estimate(found.own_funds), estimate(found.scr)
 
     surface = RatioSurface(choices, roughly, base.engine.stream("allocations"))

@@ -54,7 +54,6 @@ def forward_curve(curve: Curve, years: float) -> Curve:
 
 def _within_a_year(situation: Situation, part: float) -> Situation:
     fund, inflation = situation.fund, situation.economy.expected_inflation
-    fund = replace(fund, rules=replace(fund.rules, flexing=False))
     before, after = _first_year(fund, inflation)
 
     def between(name: str) -> Any:
@@ -103,18 +102,17 @@ def _first_year(fund: Fund, inflation: float) -> tuple[State, State]:
 def _by_row(fund: Fund, state: State) -> dict[str, Floats]:
     """Each model point's policies and amounts, in that state."""
     points, (euro, other) = fund.portfolio.model_points, fund.rows
-    plan, contracts = fund.plan(0, PolicyShock()), state.contracts
-    sizes = plan.tariffs["end"][0] - plan.tariffs["first"][0]
+    book, contracts = fund.book.today, state.contracts
     found = {x: np.zeros(len(points)) for x in ("policies", "reserve", "benefit", "unit_reserve")}
     policies, account, base, provision, uplift = (
         contracts[name][:, 0] for name in ("policies", "account", "base", "provision", "uplift")
     )
     found["policies"][euro], found["policies"][other] = state.points["policies"][:, 0], policies
-    growth = np.repeat(state.groups["growth"][:, 0], sizes)
+    growth = state.groups["growth"][book.group_of, 0]
     found["reserve"][euro] = state.points["reserve"][:, 0] * growth
     found["reserve"][other] = np.where(points.holds_units[other], policies * account, provision)
     found["benefit"][other] = policies * base * uplift
-    found["unit_reserve"][euro[plan.pockets["point"][0]]] = state.pockets["units"][:, 0]
+    found["unit_reserve"][euro[book.pockets["point"][0]]] = state.pockets["units"][:, 0]
     return found
 
 

@@ -75,7 +75,7 @@ def _find_breach(
         if min(gaps.values()) <= 0:
             break
         try:
-            gaps[size] = runs.on(at(size), ROUGH).ratio - limit
+            gaps[size] = runs.on(at(size), ROUGH, in_pools=True).ratio - limit
         except SettingError:  # no curve can be drawn that far: `searched` says where it stopped
             break
     searched = max(gaps)
@@ -83,7 +83,7 @@ def _find_breach(
         return None, searched
     for _ in range(MOST_TRIES):
         size, slope = _crossing(gaps)
-        gaps[size] = runs.on(at(size), ROUGH).ratio - limit
+        gaps[size] = runs.on(at(size), ROUGH, in_pools=True).ratio - limit
         if abs(gaps[size]) < NEAR:
             break
     share = AT_LIMIT if precision else 1.0
