@@ -49,6 +49,9 @@ switches = {{to_units = 0.01, to_euros = 0.02}}
 amount = 200e6
 tier = 2
 
+[inventory]
+currency = "EUR"
+
 [standard_formula]
 symmetric_adjustment = 0.05
 """

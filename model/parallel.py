@@ -15,6 +15,8 @@ from typing import Any, TypeAlias, TypeVar
 import scipy.linalg  # noqa: F401  (loads SciPy's own BLAS, so that the limit reaches it)
 from threadpoolctl import threadpool_limits
 
+from ownfunds.model.progress import counted
+
 T = TypeVar("T")
 R = TypeVar("R")
 
@@ -61,7 +63,8 @@ def ordered_map(function: Callable[[T], R], pieces: Iterable[T]) -> Iterator[R]:
 
 def map_projections(function: Callable[[T], R], pieces: Iterable[T]) -> Iterator[R]:
     """`ordered_map` for pieces of a projection, whose function and results can be sent away."""
-    return (_projections.get() or ordered_map)(function, pieces)
+    pieces = list(pieces)
+    return counted((_projections.get() or ordered_map)(function, pieces), len(pieces))
 
 
 @contextmanager

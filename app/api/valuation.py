@@ -31,6 +31,7 @@ from ownfunds.model.valuation.engine import scaled_paths
 from ownfunds.model.valuation.trace import trace_path
 from ownfunds.tasks.own_funds.steps import find_position, summarise_today, without_scr
 from ownfunds.tasks.runtime.plain_json import plain
+from ownfunds.tasks.runtime.time_left import showing_time_left
 
 
 @with_findings
@@ -52,7 +53,7 @@ def value(
         min(share * settings.budget, 1.0),
         settings.capital.margin_paths * settings.budget,
     )
-    with using_threads(threads), settings_as_input():
+    with using_threads(threads), settings_as_input(), showing_time_left("Value the fund"):
         setup = replace(setup, engine=replace(setup.engine, pilots=pilots).with_controls())
         today = setup.engine.today(paths)
         position = find_position(setup, min(paths / margin_paths, 1.0))
@@ -83,7 +84,8 @@ def value_at(
         given = read_points(points, world.names)
     _refuse_impossible(given.values, given.table, world)
     setup = quick_setup(study, overrides, nested=True)
-    with using_threads(threads), settings_as_input(given.table.label):
+    timed = showing_time_left("Value the points")
+    with using_threads(threads), settings_as_input(given.table.label), timed:
         setup = replace(setup, engine=setup.engine.with_controls())
         valued = setup.engine.in_one_year(given.values, paths, "value", point_ids(given.scenario))
         estimates = find_position(setup).in_one_year(valued)
@@ -115,12 +117,14 @@ def cashflows(
     overrides: Overrides = None,
     threads: int | None = None,
 ) -> pd.DataFrame:
-    """The projected accounts by year, on three bases: the table of `ownfunds cashflows`."""
+    """The projected accounts by year, on three bases: the table of `ownfunds cashflows`.
 
+    Its `attrs["projected"]` is `pools` if the means are the pools' corrected by the rows.
+    """
     settings = open_study(study, overrides)
     check_paths(paths)
     engine = quick_setup(study, overrides).engine
-    with using_threads(threads), settings_as_input():
+    with using_threads(threads), settings_as_input(), showing_time_left("Project the accounts"):
         stochastic = project_accounts(engine.fund, engine.source, paths, engine.stream("today"))
     bases = {
         "certainty_equivalent": certain_accounts(
@@ -133,7 +137,9 @@ def cashflows(
     tables = [
         pd.DataFrame({"basis": basis, "year": years, **lines}) for basis, lines in bases.items()
     ]
-    return pd.concat(tables, ignore_index=True)
+    table = pd.concat(tables, ignore_index=True)
+    table.attrs["projected"] = "pools" if stochastic.pooled else "rows"
+    return table
 
 
 def trace(
@@ -145,6 +151,8 @@ def trace(
     threads: int | None = None,
 ) -> pd.DataFrame:
     """Every figure of one path, a row a year. Path 0 is the certainty equivalent.
+
+    It always follows the model points themselves, and never pools.
 
     `out` also gets it. A workbook adds each tariff's rates, and formulas that check each year.
     """

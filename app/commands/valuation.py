@@ -15,8 +15,15 @@ from ownfunds.commands.common import (
     StudyArgument,
     written,
 )
-from ownfunds.commands.views.terminal import money, table
+from ownfunds.commands.views.terminal import money, pooling_note, table
 from ownfunds.data_contracts.faults import refuse
+
+#: What a table of accounts shows.
+PROJECTED = {
+    "rows": "The model points were projected row by row.",
+    "pools": "The means are those of pools, corrected by the rows on a few paths. The certainty "
+    "equivalent is row by row.",
+}
 
 
 def value(
@@ -54,7 +61,7 @@ def value(
         ("Leakage", f"{result['leakage']:.4%}", "" if error is None else f"+/- {error:.4%}"),
     ]
     size = "{model_points:,} model points, {years} years, {paths:,} paths.".format_map(result)
-    return Outcome(result, [table(rows), size])
+    return Outcome(result, [table(rows), size, *pooling_note(result)])
 
 
 def cashflows(
@@ -66,8 +73,10 @@ def cashflows(
     check_destination(out)
     rows = ownfunds.cashflows(study, paths=paths, **options.computing)
     write_table(out, [rows])
-    data = {"rows": len(rows), "columns": list(rows.columns), "out": out}
-    return Outcome(data, [f"Wrote {rows['year'].max()} years on three bases to {out}."])
+    projected = rows.attrs["projected"]
+    data = {"rows": len(rows), "columns": list(rows.columns), "out": out, "projected": projected}
+    wrote = f"Wrote {rows['year'].max()} years on three bases to {out}."
+    return Outcome(data, [wrote, PROJECTED[projected]])
 
 
 def trace(
@@ -82,4 +91,5 @@ def trace(
     rows = ownfunds.trace(study, path=path, out=out, **options.computing)
     data = {"path": path, "rows": len(rows), "columns": list(rows.columns), "out": out}
     followed = f"path {path:,}" if path else "the certainty equivalent"
-    return Outcome(data, [f"Wrote {len(rows)} years of {followed} to {out}."])
+    wrote = f"Wrote {len(rows)} years of {followed} to {out}."
+    return Outcome(data | {"projected": "rows"}, [wrote, PROJECTED["rows"]])

@@ -63,6 +63,11 @@ class Engine:
             fund = tune_pools(fund, self.source, few, stream.child("pools"), controls)
         return replace(self, fund=fund, controls=controls)
 
+    def piloted_as(self, other: "Engine") -> "Engine":
+        """With what the pilots of `other` found, which is unbiased on any fund."""
+        fund = replace(self.fund, tuned=other.fund.tuned)
+        return replace(self, fund=fund, controls=other.controls, pilots=other.pilots)
+
     @property
     def pilot_points(self) -> int:
         return max(round(PILOT_POINTS * self.pilots), LEAST_PILOT_POINTS)

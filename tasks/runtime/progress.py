@@ -1,19 +1,13 @@
 """A run's progress bar in Prefect."""
 
-import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import cast
 from uuid import UUID
 
 from prefect.artifacts import create_progress_artifact, update_progress_artifact
-
-from ownfunds.model.parallel import Mapper
-
-#: Between updates within a step.
-SECONDS = 2.0
 
 
 @dataclass
@@ -52,18 +46,6 @@ def step_finished() -> None:
         bar.done += 1
 
 
-def reporting(mapper: Mapper, title: str) -> Mapper:
-    """`mapper`, moving the bar as pieces come back."""
-    bar = _bar.get()
-    if bar is None:
-        return mapper
-
-    def report(function: Callable[[Any], Any], pieces: Iterable[Any]) -> Iterator[Any]:
-        pieces, shown = list(pieces), time.monotonic()
-        for done, result in enumerate(mapper(function, pieces), 1):
-            if time.monotonic() > shown + SECONDS:
-                bar.show(f"{title}: piece {done:,} of {len(pieces):,}", done / len(pieces))
-                shown = time.monotonic()
-            yield result
-
-    return report
+def step_advanced(text: str, share: float) -> None:
+    if bar := _bar.get():
+        bar.show(text, share)

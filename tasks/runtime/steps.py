@@ -10,6 +10,8 @@ from functools import wraps
 from inspect import BoundArguments, signature
 from typing import Any, ParamSpec, TypeVar
 
+from ownfunds.tasks.runtime.time_left import showing_time_left
+
 P = ParamSpec("P")
 R = TypeVar("R")
 
@@ -41,7 +43,8 @@ def step(
         @wraps(function)
         def run(*args: P.args, **kwargs: P.kwargs) -> R:
             if (tracked := runner.get()) is None:
-                return function(*args, **kwargs)
+                with showing_time_left(title):
+                    return function(*args, **kwargs)
             call = signature(function).bind(*args, **kwargs)
             result: R = tracked(Step(title, function, cached, reused), call)
             return result

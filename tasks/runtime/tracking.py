@@ -19,8 +19,9 @@ from ownfunds.model.parallel import projecting_with
 from ownfunds.tasks.runtime import lineage
 from ownfunds.tasks.runtime.cache import Entry
 from ownfunds.tasks.runtime.cluster import chosen_mapper
-from ownfunds.tasks.runtime.progress import reporting, step_finished, step_started
+from ownfunds.tasks.runtime.progress import step_advanced, step_finished, step_started
 from ownfunds.tasks.runtime.steps import Step, runner
+from ownfunds.tasks.runtime.time_left import showing_time_left
 from ownfunds.tasks.runtime.watched_files import watching
 from ownfunds.tasks.workspace.failures import is_passing, without_credentials
 from ownfunds.tasks.workspace.folder import Workspace
@@ -60,7 +61,8 @@ def _run(step: Step, call: BoundArguments) -> Any:
             with suppress(KeyError):
                 return entry.read(), True
         step_started(step.title)
-        with projecting_with(reporting(chosen_mapper(), step.title)), watching(call.arguments):
+        timed = showing_time_left(step.title, step_advanced)
+        with projecting_with(chosen_mapper()), timed, watching(call.arguments):
             result = step.function(*call.args, **call.kwargs)
         if entry:
             entry.write(result)

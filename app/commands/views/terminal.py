@@ -3,7 +3,8 @@
 import logging
 import re
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -15,6 +16,9 @@ from rich.text import Text
 
 from ownfunds.data_contracts.faults import Fault
 from ownfunds.data_contracts.limits import LISTED_ALIKE
+
+#: A log file has no spinner, so it gets a line on the time left after this long with no other.
+QUIET_SECONDS = 10.0
 
 
 def _console(stderr: bool = False) -> Console:
@@ -68,16 +72,31 @@ def money(amount: float | None, scale: float) -> str:
     return "n/a" if amount is None else f"{amount:,.{0 if abs(scale) >= 1e5 else 4}f}"
 
 
+def pooling_note(result: Mapping[str, Any]) -> list[str]:
+    """A line on the pools behind a command's figures, if there were any."""
+    if not (found := result.get("pooling")):
+        return []
+    change, error = (money(found[x], result["assets"]) for x in ("difference", "difference_se"))
+    return [
+        f"Projected in {found['pools']} pools. The rows corrected their best estimate by {change} "
+        f"+/- {error}, which the figures include."
+    ]
+
+
 class _Progress(logging.Handler):
     def __init__(self, console: Console, status: Status) -> None:
         super().__init__()
-        self.console, self.status = console, status
+        self.console, self.status, self.printed = console, status, time.monotonic()
 
     def emit(self, record: logging.LogRecord) -> None:
         message = record.getMessage()
-        if getattr(record, "stage", None) == "started":
+        stage, now = getattr(record, "stage", None), time.monotonic()
+        is_due = not self.console.is_terminal and now > self.printed + QUIET_SECONDS
+        if stage == "started" or (stage == "under way" and not is_due):
             self.status.update(Text(message))
-        elif record.levelno >= logging.WARNING:
+            return
+        self.printed = now
+        if record.levelno >= logging.WARNING:
             self.console.print(f"Warning: {message}", style="yellow", soft_wrap=True)
         else:
             self.console.print(f"  {message}", style="dim", soft_wrap=True)

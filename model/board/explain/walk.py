@@ -12,6 +12,7 @@ from ownfunds.model.board.explain.new_business import savings, with_new_business
 from ownfunds.model.board.lines import A_DAY, with_more
 from ownfunds.model.board.situation import Situation, same
 from ownfunds.model.monitoring.moved_fund import revalued
+from ownfunds.model.progress import counted
 from ownfunds.model.standard_formula.calculation import StandardFormula
 
 
@@ -60,21 +61,28 @@ def plan_route(opening: Situation, closing: Situation, period: Period) -> Route:
 
 
 def calculate_route(opening: Situation, route: Route, closing: Situation) -> Walk:
-    """Each end has its own control variates, and so the figures that `standard-formula` gives it.
+    """Each end has its own pilots, and so the figures that `standard-formula` gives it.
     The closing's come in with the first change. A step that changes nothing costs nothing.
     """
-    last, results = opening, [opening.calculate()]
+    distinct, places = [opening], [0]
     for stage in (*route.stages.values(), closing):
-        if same(_bare(stage), _bare(last)):
-            results.append(results[-1])
-            continue
-        last = replace(stage, engine=replace(stage.engine, controls=closing.engine.controls))
-        results.append(last.calculate())
+        if not same(_bare(stage), _bare(distinct[-1])):
+            distinct.append(replace(stage, engine=stage.engine.piloted_as(closing.engine)))
+        places.append(len(distinct) - 1)
+    found = [_afresh(each).calculate() for each in counted(distinct, len(distinct))]
+    results = [found[place] for place in places]
     return Walk(results[0], dict(zip(route.stages, results[1:], strict=False)), results[-1])
 
 
 def _bare(situation: Situation) -> Situation:
-    return replace(situation, engine=replace(situation.engine, controls=None))
+    """Without what its pilots found."""
+    engine = replace(situation.engine, fund=replace(situation.fund, tuned=None))
+    return replace(situation, engine=replace(engine, controls=None, pilots=1.0))
+
+
+def _afresh(situation: Situation) -> Situation:
+    """A copy, so that the plans of a large book are not kept for every stage at once."""
+    return situation.with_fund(replace(situation.fund))
 
 
 class _Walker:

@@ -9,6 +9,7 @@ from ownfunds.model.board.paired import ROUGH, PairedRuns
 from ownfunds.model.board.situation import Situation, Solvency
 from ownfunds.model.board.stress.pack import Stress
 from ownfunds.model.board.stress.stressed import Surrenders, stressed
+from ownfunds.model.progress import counted
 from ownfunds.model.settings import SettingError
 
 #: A large stress may lift the ratio again, so these shares of its range are tried in turn.
@@ -47,7 +48,7 @@ class StressTest:
 def run_pack(base: Situation, pack: Sequence[Stress], limit: float, precision: float) -> StressTest:
     """`precision` is the standard error wanted on each change in the ratio."""
     runs, outcomes = PairedRuns(base), []
-    for stress in pack:
+    for stress in counted(pack, len(pack)):
         try:
             situation, surrenders = stressed(base, stress)
             found = runs.within(situation, precision)
