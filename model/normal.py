@@ -1,12 +1,13 @@
-"""The normal quantile function for compiled loops, several times faster than SciPy's.
+"""The normal law's quantile and distribution functions, several times faster than SciPy's.
 
-The coefficients, highest power first, are those of Wichura (1988), algorithm AS 241.
+The coefficients, highest power first, are those of Wichura (1988), algorithm AS 241, and of Hart
+(1968), approximation 5666.
 """
 
 import numpy as np
 
-from ownfunds.model.arrays import Floats
-from ownfunds.model.compiled import entry, inline
+from ownfunds.model.arrays import Floats, Integers
+from ownfunds.model.compiled import entry, exp, inline
 
 # fmt: off
 _CENTRE_OVER = (
@@ -25,25 +26,55 @@ _TAIL_UNDER = (
     1.0507500716444169e-09, 0.0005475938084995345, 0.015198666563616457, 0.14810397642748008,
     0.6897673349851, 1.6763848301838038, 2.053191626637759, 1.0,
 )
+_BEYOND_OVER = (
+    0.0, 0.0352624965998911, 0.700383064443688, 6.37396220353165,
+    33.912866078383, 112.079291497871, 221.213596169931, 220.206867912376,
+)
+_BEYOND_UNDER = (
+    0.0883883476483184, 1.75566716318264, 16.064177579207, 86.7807322029461,
+    296.564248779674, 637.333633378831, 793.826512519948, 440.413735824752,
+)
 # fmt: on
+#: Values inverted together, so that each pass finds them in the nearest cache.
+_BATCH = 512
 _ODD_RECIPROCALS = tuple(1 / k for k in range(15, 0, -2))
 _ROOT_HALF_BITS = int(np.float64(0.5**0.5).view(np.int64))
 
 
-@entry
 def invert_normal(values: Floats) -> None:
-    """Replace each probability by its quantile, to 1e-13, between 1e-10 and 1 - 1e-10.
+    """Replace each probability by its quantile, to 1e-13, between 1e-10 and 1 - 1e-10."""
+    _invert(values, np.empty(_BATCH), np.empty(_BATCH), np.empty(_BATCH, np.int64))
 
-    Both of the algorithm's branches are computed, so that the loop vectorises.
-    """
+
+@entry
+def _invert(values: Floats, tails: Floats, far: Floats, places: Integers) -> None:
+    """The few values in the tails, which need a logarithm, get passes of their own."""
+    for first in range(0, len(values), _BATCH):
+        batch, count = values[first : first + _BATCH], 0
+        for i in range(len(batch)):
+            tails[count], places[count] = batch[i], i
+            count += abs(batch[i] - 0.5) > 0.425
+        for i in range(len(batch)):
+            q = batch[i] - 0.5
+            near = 0.180625 - q * q
+            batch[i] = q * _horner(_CENTRE_OVER, near) / _horner(_CENTRE_UNDER, near)
+        for i in range(count):
+            far[i] = _log(min(tails[i], 1.0 - tails[i]))
+        for i in range(count):
+            root = np.sqrt(-far[i]) - 1.6
+            over = np.copysign(_horner(_TAIL_OVER, root), tails[i] - 0.5)
+            far[i] = over / _horner(_TAIL_UNDER, root)
+        for i in range(count):
+            batch[places[i]] = far[i]
+
+
+@entry
+def normal_probabilities(values: Floats) -> None:
+    """Replace each score by the probability of a lower one, to within 2e-15."""
     for i in range(len(values)):
-        p = values[i]
-        q = p - 0.5
-        near, far = 0.180625 - q * q, np.sqrt(-_log(min(p, 1.0 - p))) - 1.6
-        centre = q * _horner(_CENTRE_OVER, near), _horner(_CENTRE_UNDER, near)
-        tail = np.copysign(_horner(_TAIL_OVER, far), q), _horner(_TAIL_UNDER, far)
-        over, under = centre if abs(q) <= 0.425 else tail
-        values[i] = over / under
+        size = min(abs(values[i]), 37.0)
+        beyond = exp(-size * size / 2) * _horner(_BEYOND_OVER, size) / _horner(_BEYOND_UNDER, size)
+        values[i] = beyond if values[i] < 0 else 1.0 - beyond
 
 
 @inline

@@ -7,7 +7,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from ownfunds.model.arrays import Floats
+from ownfunds.model.arrays import Floats, Integers
 from ownfunds.model.curves.curve import Curve
 from ownfunds.model.esg.conditions import Conditions
 from ownfunds.model.esg.scenarios import Scenarios
@@ -58,16 +58,18 @@ class HedgeBook:
         #: The book value at dates 0, 1, 2...: premiums are written off in a straight line.
         self.book: Floats = np.append(self.book_value.sum(), self.book_value @ left)
 
-    def value(self, date: int, start: Conditions, level: Floats) -> Floats:
-        """Of the flows after `date`, by point. `level` is equity's price then, over today's.
+    def values(self, date: int, start: Conditions, level: Floats) -> tuple[Floats, Floats]:
+        """By point, the value of the flows after `date`, and that of 1 a year while they last.
+        `level` is equity's price then, over today's.
 
         The paths of a block share a few markets, and each of those is priced once.
         """
         curve = start.log_discounts[: self.years - date + self.term]
-        markets = np.vstack([curve, start.rate_volatility, start.equity_volatility, level]).T.copy()
-        keys = markets.view(f"V{markets[0].nbytes}")[:, 0]
-        _, distinct, which = np.unique(keys, return_index=True, return_inverse=True)
-        return self._value(date, start.take(distinct), level[distinct])[which]
+        markets = np.vstack([curve, start.rate_volatility, start.equity_volatility, level])
+        distinct, which = _distinct(markets)
+        start = start.take(distinct)
+        annuity = np.exp(start.log_discounts[1 : self.years - date + 1]).cumsum(axis=0)[-1]
+        return self._value(date, start, level[distinct])[which], annuity[which]
 
     def _value(self, date: int, start: Conditions, level: Floats) -> Floats:
         years = self.years - date
@@ -92,6 +94,17 @@ class HedgeBook:
 
     def _equity(self, level: Floats, years: int) -> Floats:
         return np.outer(self._undistributed ** np.arange(1.0, years + 1), level)
+
+
+def _distinct(markets: Floats) -> tuple[Integers, Integers]:
+    """Some columns, and which of them each column repeats. A block holds a point's paths side by
+    side, and their antithetic partners in the same order in its second half.
+    """
+    half = markets.shape[1] // 2
+    mirrored = np.array_equal(markets[:, :half], markets[:, half:])
+    first = markets[:, :half] if mirrored else markets
+    is_new = np.append(True, (first[:, 1:] != first[:, :-1]).any(axis=0))
+    return np.flatnonzero(is_new), np.tile(is_new.cumsum() - 1, 1 + mirrored)
 
 
 def _or_else(given: Floats, default: Floats) -> Floats:

@@ -14,6 +14,7 @@ from ownfunds.model.compiled import LANES
 from ownfunds.model.esg.conditions import Conditions
 from ownfunds.model.esg.scenarios import Scenarios
 from ownfunds.model.instruments.hedges import HedgeBook
+from ownfunds.model.memo import Memo
 
 
 class Hedging:
@@ -22,6 +23,7 @@ class Hedging:
     def __init__(self, fund: Fund, book: HedgeBook, flows: Floats) -> None:
         self._book, self._flows, self._last = book, flows, fund.rules.years
         self._adjustment = fund.adjustment_shape[:, None]
+        self._prices = Memo[tuple[Floats, Floats]](2)
         self.restart()
 
     def restart(self) -> None:
@@ -55,17 +57,20 @@ class Hedging:
         return value, (market.deflator[1 : len(flows) + 1] * flows).sum(axis=0) - value
 
     def _value(self, date: int, start: Conditions, level: Floats) -> Floats:
-        return self._book.value(date, start, level) + self._added * self._annuity(date, start)
+        value, annuity = self._priced(date, start, level)
+        return value + self._added * annuity
 
-    def _annuity(self, date: int, start: Conditions) -> Floats:
-        total: Floats = np.exp(start.log_discounts[1 : self._book.years - date + 1]).sum(axis=0)
-        return total
+    def _priced(self, date: int, start: Conditions, level: Floats) -> tuple[Floats, Floats]:
+        """The run-off mostly starts from the market that the real-world year has just priced."""
+        given = start.log_discounts, start.rate_volatility, start.equity_volatility, level
+        key = date, *(each.tobytes() for each in given)
+        return self._prices.get(key, lambda: self._book.values(date, start, level))
 
     def _ignore_adjustment(self, date: int, moved: Conditions) -> None:
         """A change in the volatility adjustment moves the curve, and no market value."""
         if date < self._book.years and moved.adjustment.any():
             logs = moved.log_discounts
             without = logs + self._adjustment[: len(logs)] * moved.adjustment
-            gap = self._value(date, replace(moved, log_discounts=without), self._level)
-            gap -= self._value(date, moved, self._level)
-            self._added = self._added + gap / self._annuity(date, moved)
+            worth = self._value(date, replace(moved, log_discounts=without), self._level)
+            value, annuity = self._priced(date, moved, self._level)
+            self._added = (worth - value) / annuity

@@ -16,10 +16,9 @@ whose issuers share one normal factor (Vasicek), and lose 1 - exp(-s) on average
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import ndtr
 
 from ownfunds.model.arrays import Floats
-from ownfunds.model.compiled import LANES, entry
+from ownfunds.model.compiled import LANES, PAIRS, entry, exp
 from ownfunds.model.esg.scenarios import (
     CREDIT_CLASSES,
     LOSS,
@@ -28,7 +27,7 @@ from ownfunds.model.esg.scenarios import (
     VARIANCE,
     Scenarios,
 )
-from ownfunds.model.normal import invert_normal
+from ownfunds.model.normal import invert_normal, normal_probabilities
 from ownfunds.model.settings import setting
 from ownfunds.model.streams import Paths
 
@@ -58,43 +57,68 @@ class Credit:
         """`equity` holds normals (years, LANES) that are independent of rates. The others have a
         stream of their own, so that turning credit on changes no other series.
         """
-        years, rho = len(equity), self.equity_correlation
-        own = replace(paths, stream=paths.stream.child("credit"))
-        half = own.normals(years * 2 * len(CREDIT_CLASSES)).reshape(
-            years, 2 * len(CREDIT_CLASSES), -1
-        )
-        normals = rho * equity[:, None] + np.sqrt(1 - rho**2) * np.concatenate([half, -half], 2)
+        years, own = len(equity), replace(paths, stream=paths.stream.child("credit"))
+        half = own.normals(years * 2 * len(CREDIT_CLASSES)).reshape(years, -1, PAIRS)
         out.credit[:, :, PERSISTENCE] = self.persistence
+        normals, chances, defaults = np.empty((3, years, LANES))
+        loss = 1.0 - self.recovery
         for code, name in enumerate(CREDIT_CLASSES):
-            spreads = np.full((years + 1, LANES), float(getattr(self, f"{name}_spread") or 0.0))
-            law = float(self.persistence), float(getattr(self, f"{name}_volatility"))
-            _fill_spreads(out.credit, code, spreads, normals, law)
-            out.credit[1:, code, LOSS] = self._unexpected_loss(
-                spreads[:-1], normals[:, 2 * code + 1]
-            )
+            today = float(getattr(self, f"{name}_spread") or 0.0)
+            law = today, float(self.persistence), float(getattr(self, f"{name}_volatility"))
+            _correlate(normals, equity, half, 2 * code, float(self.equity_correlation))
+            _fill_spreads(out.credit, code, chances, normals, (*law, loss))
+            _correlate(normals, equity, half, 2 * code + 1, float(self.equity_correlation))
+            self._find_defaults(defaults, chances, normals)
+            _fill_losses(out.credit, code, chances, defaults, loss)
 
-    def _unexpected_loss(self, spreads: Floats, factor: Floats) -> Floats:
-        """As a share of what was expected to be left. It is negative in a good year."""
-        severity, rho = 1.0 - self.recovery, self.default_correlation
-        chance = np.clip(-np.expm1(-spreads) / severity, _EDGE, 1 - _EDGE)
-        score = chance.copy()
-        invert_normal(score.reshape(-1))
-        defaults = ndtr((score + np.sqrt(rho) * factor) / np.sqrt(1 - rho))
-        loss: Floats = severity * (defaults - chance) / (1 - severity * chance)
-        return np.where(spreads > 0, loss, 0.0)
+    def _find_defaults(self, out: Floats, chances: Floats, factor: Floats) -> None:
+        """The share of the issuers that default, given their shared factor."""
+        np.clip(chances, _EDGE, 1 - _EDGE, out=out)
+        invert_normal(out.reshape(-1))
+        out += np.sqrt(self.default_correlation) * factor
+        out *= 1 / np.sqrt(1 - self.default_correlation)
+        normal_probabilities(out.reshape(-1))
+
+
+@entry
+def _correlate(out: Floats, equity: Floats, half: Floats, driver: int, rho: float) -> None:
+    """One driver's normals, in antithetic pairs, with that correlation to equity's."""
+    rest = np.sqrt(1 - rho * rho)
+    for t in range(len(out)):
+        normal, shared, own = out[t], equity[t], half[t, driver]
+        for i in range(PAIRS):
+            normal[i] = rho * shared[i] + rest * own[i]
+            normal[i + PAIRS] = rho * shared[i + PAIRS] - rest * own[i]
 
 
 @entry
 def _fill_spreads(
-    credit: Floats, code: int, spreads: Floats, normals: Floats, law: tuple[float, float]
+    credit: Floats, code: int, chances: Floats, normals: Floats, law: tuple[float, ...]
 ) -> None:
-    """A spread that has fallen below zero does not move at random until it has come back."""
-    persistence, volatility = law
-    today = spreads[0, 0]
+    """And each year's chance of a default that costs `loss`, from the spread at its start.
+
+    A spread that has fallen below zero does not move at random until it has come back.
+    """
+    today, persistence, volatility, loss = law
+    for i in range(LANES):
+        chances[0, i] = today
     for t in range(len(normals)):
-        before, after, normal = spreads[t], spreads[t + 1], normals[t, 2 * code]
-        surprise, variance = credit[t + 1, code, SURPRISE], credit[t + 1, code, VARIANCE]
+        spread, normal, drawn = chances[t], normals[t], credit[t + 1, code]
         for i in range(LANES):
-            variance[i] = volatility * volatility * max(before[i], 0.0)
-            surprise[i] = np.sqrt(variance[i]) * normal[i]
-            after[i] = today + persistence * (before[i] - today) + surprise[i]
+            variance = volatility * volatility * max(spread[i], 0.0)
+            normal[i] *= np.sqrt(variance)
+            drawn[VARIANCE, i], drawn[SURPRISE, i] = variance, normal[i]
+        for i in range(LANES if t + 1 < len(normals) else 0):
+            chances[t + 1, i] = today + persistence * (spread[i] - today) + normal[i]
+        for i in range(LANES):
+            spread[i] = (1.0 - exp(-spread[i])) / loss
+
+
+@entry
+def _fill_losses(credit: Floats, code: int, chances: Floats, defaults: Floats, loss: float) -> None:
+    """Beyond those expected, as a share of what was to be left: negative in a good year."""
+    for t in range(len(chances)):
+        for i in range(LANES):
+            chance = min(max(chances[t, i], _EDGE), 1 - _EDGE)
+            unexpected = loss * (defaults[t, i] - chance) / (1 - loss * chance)
+            credit[t + 1, code, LOSS, i] = unexpected if chances[t, i] > 0 else 0.0
