@@ -22,6 +22,8 @@ def recompute(dossier: Dossier, threads: int | None) -> Submission:
     settings = substituted(dossier.read("settings.json"), copies)
     if "strict" in settings:  # a finding that a later release adds must not stop the proof
         settings["strict"] = False
+    if "fund" in settings:  # a version from before that key pooled only if it was flexed
+        settings["fund"].setdefault("pooling", "always" if settings["fund"]["flexing"] else "never")
     with tempfile.TemporaryDirectory() as scratch:
         study = Path(scratch) / "study.toml"  # empty: every key is given, defaults included
         study.touch()

@@ -9,13 +9,16 @@ from typing import TypeAlias, TypeVar
 
 T = TypeVar("T")
 
-#: Told the share that is done, and the seconds left at the pace so far.
-Listener: TypeAlias = Callable[[float, float], None]
+#: Told which loop this is, the share of it that is done, and the seconds left at its pace so far.
+Listener: TypeAlias = Callable[[int, float, float], None]
+#: In a longer loop than this, the pace leaves out the first items, which may wait for the compiler.
+SHORT_LOOP, WARM_UP = 24, 2
 
 
 @dataclass
 class _Watch:
     listener: Listener
+    loops: int = 0
     counting: bool = False
     share: float = 0.0
     #: When the loop that is being counted should end.
@@ -43,15 +46,19 @@ def counted(items: Iterable[T], total: int) -> Iterator[T]:
         yield from items
         return
     outermost, started = not watch.counting, time.monotonic()
-    watch.counting = True
+    watch.counting, watch.loops = True, watch.loops + outermost
+    untimed = WARM_UP if total > SHORT_LOOP else 0
     try:
         for done, item in enumerate(items, 1):
             yield item
             now = time.monotonic()
-            if outermost:
-                watch.share, watch.end = done / total, started + (now - started) * total / done
+            if done <= untimed:
+                started = now
+            elif outermost and done >= 3 * untimed:
+                pace = (now - started) / (done - untimed)
+                watch.share, watch.end = done / total, now + pace * (total - done)
             if watch.end > now:
-                watch.listener(watch.share, watch.end - now)
+                watch.listener(watch.loops, watch.share, watch.end - now)
     finally:
         if outermost:
             watch.counting, watch.end = False, 0.0

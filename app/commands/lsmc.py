@@ -4,7 +4,7 @@ from typing import Any
 
 import ownfunds
 from ownfunds.commands.common import DaskOption, Options, Outcome, StudyArgument
-from ownfunds.commands.views.terminal import money, percent, table
+from ownfunds.commands.views.terminal import money, percent, pooling_note, table
 from ownfunds.commands.views.verdicts import (
     against_champion,
     closing,
@@ -26,6 +26,7 @@ def run(options: Options, study: StudyArgument = None, dask: DaskOption = None) 
     display = [
         *registered(result),
         table([*_amounts(result), ("Solvency ratio", percent(ratio))]),
+        *pooling_note(result),
         "",
         gates_table(result["validation"]),
         *against_champion(proxy["comparison"]),

@@ -7,7 +7,7 @@ import typer
 
 import ownfunds
 from ownfunds.commands.common import Options, Outcome, StudyArgument
-from ownfunds.commands.views.terminal import money, percent, table
+from ownfunds.commands.views.terminal import money, percent, pooling_note, table
 from ownfunds.commands.views.verdicts import closing
 
 LINES = {
@@ -57,6 +57,7 @@ def standard_formula(
     display = [
         "",
         table(rows, ["", *(f"Rules of {column['rules']}" for column in columns)]),
+        *pooling_note(result),
         *(
             _bridge(result["rules_bridge"], result["assets"])
             or _adjustment(result.get("volatility_adjustment"))

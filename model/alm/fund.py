@@ -183,6 +183,12 @@ class Fund:
         """The same fund with pools for its rows, and no correction; itself if it is not pooled."""
         return self if (pooling := self.pooling) is None else self.with_pools(pooling.pools)
 
+    @property
+    def pool_count(self) -> int:
+        """The pools that it is valued in, or 0."""
+        opening = self.in_pools.today.opening
+        return len(opening.reserves) + len(opening.lives) if self.pooling else 0
+
     def with_pools(self, count: int) -> "Fund":
         return self._keeping_work(replace(self, pools=count))
 

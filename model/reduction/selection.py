@@ -46,7 +46,7 @@ def market_payoffs(table: ImportedScenarios) -> Floats:
 
 
 def guide_payoffs(fund: Fund, table: ImportedScenarios) -> Floats:
-    values = [path_values(fund, table, moves) for moves in GUIDES]
+    values = [path_values(fund.in_pools, table, moves) for moves in GUIDES]
     return np.array([each[name] for each in values for name in ("best_estimate", "nav")])
 
 

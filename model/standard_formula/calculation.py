@@ -107,7 +107,7 @@ def assess(
     statement = draw_up(fund, own_funds, valued, needed.funds, estimate(needed.scr))
     pooling = None
     if (added := means.correction.get("best_estimate")) is not None:
-        pooling = PoolingError.of(fund, estimate(added), standard_error(added))
+        pooling = PoolingError(fund.pool_count, estimate(added), standard_error(added))
     return StandardFormula(rules, means.central, needed, statement, value, paths, losses, pooling)
 
 

@@ -44,7 +44,7 @@ class Losses:
     central: dict[str, Floats]
     net: dict[str, Floats]
     gross: dict[str, Floats]
-    #: If the fund was pooled, what the rows added to each of `central`.
+    #: If the fund was pooled, what the rows added to each of `central` and of `net`.
     correction: dict[str, Floats] = field(default_factory=dict)
 
     def take(self, points: Integers) -> "Losses":
@@ -90,8 +90,8 @@ class ShockRuns:
             del central["guaranteed"]
         scenarios = [name for name in self.shocks if name not in self.given]
         gross = dict(zip(scenarios, means, strict=self.gross))
-        added = dict(zip(CENTRAL, corrections, strict=False)) if corrections.any() else {}
-        return Losses(central, net, gross, added)
+        added = zip((*CENTRAL, *self.shocks), corrections, strict=False)
+        return Losses(central, net, gross, dict(added) if corrections.any() else {})
 
 
 class _Losses:

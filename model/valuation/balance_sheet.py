@@ -20,11 +20,6 @@ class PoolingError:
     difference: float
     difference_se: float
 
-    @classmethod
-    def of(cls, fund: Fund, difference: float, error: float) -> "PoolingError":
-        opening = fund.in_pools.today.opening
-        return cls(len(opening.reserves) + len(opening.lives), difference, error)
-
 
 @dataclass(frozen=True)
 class BalanceSheet:
@@ -57,7 +52,9 @@ def value_today(
     certain = value(fund, economy.without_risk(), Today(), 2, stream)
     pooling, name = None, "best_estimate"
     if added := estimates.correction:
-        pooling = PoolingError.of(fund, float(added.mean[name][0]), float(added.error[name][0]))
+        pooling = PoolingError(
+            fund.pool_count, float(added.mean[name][0]), float(added.error[name][0])
+        )
     return BalanceSheet(
         assets=fund.assets,
         best_estimate=mean["best_estimate"],

@@ -83,7 +83,7 @@ def replicating_hedges(engine: Engine, economy: Economy, basket: Basket) -> Hedg
     table = collect(blocks, fund.curve, HEDGE_PATHS)
     options = Swaptions.on(fund.curve, usable.expiry, usable.tenor)
     payoffs = swaption_payoffs(options, table.deflator, table.prices)
-    sample = np.vstack([payoffs, -path_values(fund, table)["nav"] / fund.assets])
+    sample = np.vstack([payoffs, -path_values(fund.in_pools, table)["nav"] / fund.assets])
     pairs = (sample[:, ::2] + sample[:, 1::2]).T
     pairs -= pairs.mean(axis=0)
     share = scipy.optimize.nnls(pairs[:, :-1], pairs[:, -1], maxiter=50 * len(payoffs))[0]

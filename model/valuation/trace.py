@@ -21,7 +21,7 @@ from ownfunds.model.valuation.engine import Engine
 from ownfunds.model.valuation.outer_points import InOneYear, Today
 from ownfunds.model.valuation.projection import Projector
 
-#: The paths on which rules are watched: as many from today, and after a real-world year.
+#: The most paths on which rules are watched: as many from today, and after a real-world year.
 WATCHED_PATHS = 1024
 _TERMS = ("guaranteed_rate", "loading", "profit_share", "target_spread", "exit_charge")
 #: By name in a trace, the field of a group before its year, and after it.
@@ -68,7 +68,8 @@ def count_overrulings(engine: Engine) -> dict[str, dict[str, int]]:
     source, stream = engine.source, engine.stream("own rules")
     if fund.portfolio.own_rules is None:
         return {}
-    pairs = min(WATCHED_PATHS, source.available_paths or WATCHED_PATHS) // 2
+    paths = max(round(WATCHED_PATHS * engine.pilots), LANES)
+    pairs = min(paths, source.available_paths or paths) // 2
     today = Sampler(fund, Today(), stream, partial(_counts, fund, source, 0))
     counts = 2 * pairs * today.means(pairs).sum(axis=1)
     if source.available_paths is None:

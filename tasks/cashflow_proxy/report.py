@@ -44,6 +44,7 @@ def render(run: CashflowRun) -> str:
     if isinstance(source, OnEngine):
         context = {
             **fund_sections(source.setup, unit, ["cashflow", "standard_formula"]),
+            "pools": 0,  # each case is another fund on a few paths, so pools would save no time
             "shock_figure": figures.sweep_figure(source.sweeps, unit),
         }
     else:

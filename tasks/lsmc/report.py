@@ -64,5 +64,5 @@ def render(run: LsmcRun, change: str = "") -> str:
         factors=zip(
             world.names, descriptions, down, median, up, world.low, world.high, strict=True
         ),
-        **fund_sections(run.setup, unit, SECTIONS),
+        **fund_sections(run.setup, unit, SECTIONS, run.today.pooling),
     )

@@ -9,6 +9,7 @@ from ownfunds.tasks.runtime.steps import step
 @step("Write the report", cached=False)
 def render(run: NestedRun) -> str:
     unit = Unit.suited_to(run.setup.inputs.fund.assets)
-    sections = fund_sections(run.setup, unit, ["own_funds", "standard_formula", "real_world"])
+    keys = ["own_funds", "standard_formula", "real_world"]
+    sections = fund_sections(run.setup, unit, keys, run.today.pooling)
     sections |= {"statement": run.statement, "nav": run.today.nav}
     return render_page(__file__, "report.html", unit, **sections, found=run.summary())

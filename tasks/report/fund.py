@@ -4,6 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 from ownfunds.data_contracts.study.keys import as_toml, study_keys
+from ownfunds.model.valuation.balance_sheet import PoolingError
 from ownfunds.tasks.fund.setup import Setup
 from ownfunds.tasks.report.page import Unit
 from ownfunds.tasks.report.scenarios import scenario_section
@@ -12,9 +13,16 @@ from ownfunds.tasks.report.scenarios import scenario_section
 COMMON = ("curve", "fund", "esg")
 
 
-def fund_sections(setup: Setup, unit: Unit, keys: Collection[str]) -> dict[str, Any]:
-    """For the shared templates. `keys` are the study's sections to list beside the common ones."""
+def fund_sections(
+    setup: Setup, unit: Unit, keys: Collection[str], pooling: PoolingError | None = None
+) -> dict[str, Any]:
+    """For the shared templates. `keys` are the study's sections to list beside the common ones.
+
+    `pooling` is the correction in the report's own figure for today's best estimate.
+    """
     return vars(setup) | {
+        "pools": setup.engine.fund.pool_count,
+        "pooling": pooling,
         "study": setup.study,
         "fund": setup.inputs.fund,
         "scenarios": scenario_section(setup, unit),

@@ -14,14 +14,19 @@ SECONDS = 2.0
 def showing_time_left(
     title: str, show: Callable[[str, float], None] | None = None
 ) -> AbstractContextManager[None]:
-    """In the progress log, and through `show`, which is also given the share that is done."""
-    shown = time.monotonic()
+    """In the progress log, and through `show`, which is also given the share that is done.
 
-    def listen(share: float, seconds: float) -> None:
+    A step with several long loops numbers them as parts, and the time is that of the part.
+    """
+    shown, parts = time.monotonic(), set[int]()
+
+    def listen(loop: int, share: float, seconds: float) -> None:
         nonlocal shown
         if time.monotonic() < shown + SECONDS:
             return
-        shown, text = time.monotonic(), f"{title}: {share:.0%}, about {_duration(seconds)} left"
+        parts.add(loop)
+        name = f"{title}, part {len(parts)}" if len(parts) > 1 else title
+        shown, text = time.monotonic(), f"{name}: {share:.0%}, about {_duration(seconds)} left"
         logging.getLogger("ownfunds.progress").info("%s", text, extra={"stage": "under way"})
         if show:
             show(text, share)

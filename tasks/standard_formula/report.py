@@ -2,7 +2,12 @@
 
 import numpy as np
 
-from ownfunds.model.standard_formula.calculation import StandardFormula, estimate, standard_error
+from ownfunds.model.standard_formula.calculation import (
+    StandardFormula,
+    estimate,
+    jackknifed,
+    standard_error,
+)
 from ownfunds.tasks.report.fund import fund_sections
 from ownfunds.tasks.report.page import (
     BLUE,
@@ -61,9 +66,20 @@ def render(run: SolvencyRun) -> str:
             ).items()
         },
         figure=_waterfall(run.result, unit),
-        **fund_sections(setup, unit, ["own_funds", "standard_formula"]),
+        **fund_sections(setup, unit, ["own_funds", "standard_formula"], run.result.pooling),
+        corrections=_corrections(run.result),
         like_for_like=_after_tax(run.result),
     )
+
+
+def _corrections(result: StandardFormula) -> dict[str, tuple[float, float]]:
+    """By shock, what the rows added to the pools' net loss, and the standard error of that."""
+    added = jackknifed(result.losses).correction
+    return {
+        name: (estimate(added[key]), standard_error(added[key]))
+        for key, name in (MARKET | LIFE).items()
+        if key in added and added[key].any()
+    }
 
 
 def _after_tax(result: StandardFormula) -> dict[str, float]:
