@@ -23,7 +23,8 @@ def recompute(dossier: Dossier, threads: int | None) -> Submission:
     if "strict" in settings:  # a finding that a later release adds must not stop the proof
         settings["strict"] = False
     if "fund" in settings:  # a version from before that key pooled only if it was flexed
-        settings["fund"].setdefault("pooling", "always" if settings["fund"]["flexing"] else "never")
+        fund = settings["fund"]
+        fund.setdefault("pooling", "always" if fund.get("flexing") else "never")
     with tempfile.TemporaryDirectory() as scratch:
         study = Path(scratch) / "study.toml"  # empty: every key is given, defaults included
         study.touch()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import wraps
 from importlib.resources import files
 from pathlib import Path
@@ -80,6 +81,12 @@ def quick_setup(study: StudyPath, overrides: Overrides, nested: bool = False) ->
     for failure in setup.failures if setup.calibration else []:
         tell(screen([Finding("not-martingale", failure)], setup.study.policy))
     return setup
+
+
+def piloted_for(setup: "Setup", paths: int) -> "Setup":
+    """With pilots that shrink with `paths`, so that a few paths give a quick look."""
+    share = min(paths / setup.study.capital.today_paths, setup.study.budget, 1.0)
+    return replace(setup, engine=replace(setup.engine, pilots=share))
 
 
 def real_world(study: "Study") -> "RealWorld":

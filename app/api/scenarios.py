@@ -11,6 +11,7 @@ from ownfunds.api.common import (
     StudyPath,
     check_paths,
     open_study,
+    piloted_for,
     quick_setup,
     settings_as_input,
     with_findings,
@@ -154,7 +155,7 @@ def calibration_risk(
         raise refuse("--model", f'"{min(unknown)}" is not one of: {", ".join(choices)}.')
     wanted = [model for model in choices if model in (models or choices)]
     ordered = list(dict.fromkeys([settings.esg.rates_model, *wanted]))
-    setup = quick_setup(study, overrides)
+    setup = piloted_for(quick_setup(study, overrides), paths)
     inputs, engine, own = setup.inputs, setup.engine, setup.calibration
     if own is None or own.fit is None:
         cause = "this needs inputs.swaptions or inputs.caps, and no imported scenarios."

@@ -11,6 +11,7 @@ from ownfunds.api.common import (
     StudyPath,
     check_paths,
     open_study,
+    piloted_for,
     quick_setup,
     real_world,
     settings_as_input,
@@ -47,14 +48,11 @@ def value(
     if paths is None:
         paths = scaled_paths(settings.capital.today_paths, settings.budget)
     check_paths(paths)
-    setup = quick_setup(study, overrides)
+    setup = piloted_for(quick_setup(study, overrides), paths)
     share = min(paths / (settings.capital.today_paths * settings.budget), 1.0)
-    pilots, margin_paths = (
-        min(share * settings.budget, 1.0),
-        settings.capital.margin_paths * settings.budget,
-    )
+    margin_paths = settings.capital.margin_paths * settings.budget
     with using_threads(threads), settings_as_input(), showing_time_left("Value the fund"):
-        setup = replace(setup, engine=replace(setup.engine, pilots=pilots).with_controls())
+        setup = replace(setup, engine=setup.engine.with_controls())
         today = setup.engine.today(paths)
         position = find_position(setup, min(paths / margin_paths, 1.0))
         figures = summarise_today(today, position, without_scr(setup, position, today, share))

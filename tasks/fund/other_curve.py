@@ -9,16 +9,17 @@ from ownfunds.tasks.fund.steps import calibrate_scenarios
 
 
 def on_curve(setup: Setup, curve: Curve, basic: Curve) -> Setup:
-    """Market values stay, and the generator is calibrated again. The control variates are kept:
-    they have a mean of zero on any curve.
+    """Market values stay, and the generator is calibrated again. The control variates and the
+    pools are kept: they are unbiased on any curve.
     """
     fund, quotes = replace(setup.inputs.fund, curve=curve), setup.inputs.market.quotes
     calibration = calibrate_scenarios(setup.study.esg, quotes, curve, basic)
     calibration = with_credit(calibration, setup.inputs)
     fund = fund.priced_in(calibration.economy)
+    engine = replace(setup.engine, fund=fund, source=calibration.economy)
     return replace(
         setup,
         inputs=replace(setup.inputs, fund=fund, basic_curve=basic),
-        engine=replace(setup.engine, fund=fund, source=calibration.economy),
+        engine=engine.piloted_as(setup.engine),
         calibration=calibration,
     )

@@ -1,11 +1,11 @@
 import numba
 import numpy as np
 import pytest
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 from scipy.stats import kstest
 
 from ownfunds.model.compiled import PAIRS
-from ownfunds.model.normal import invert_normal
+from ownfunds.model.normal import invert_normal, normal_probabilities
 from ownfunds.model.streams import Paths, Stream, philox, point_ids
 
 
@@ -15,6 +15,13 @@ def test_the_normal_quantile_matches_scipy():
     ours = p.copy()
     invert_normal(ours)
     assert ours == pytest.approx(ndtri(p), abs=1e-13)
+
+
+def test_the_normal_distribution_function_matches_scipy():
+    scores = np.r_[np.linspace(-9, 9, 20_001), -50, 50]
+    ours = scores.copy()
+    normal_probabilities(ours)
+    assert ours == pytest.approx(ndtr(scores), rel=0, abs=2e-15)
 
 
 @pytest.mark.parametrize(

@@ -224,3 +224,24 @@ def project(fund, source=ECONOMY, points=None, shock=None, replay=None, seed=1):
     outlook = points.outlook(fund, slice(0, LANES))
     paths = Paths(Stream(seed, "test"), np.zeros(PAIRS, int), np.arange(PAIRS))
     return projector, outlook, projector.project(outlook, paths, replay)
+
+
+def with_keys(fund, **rules):
+    """With these keys of `[fund]` replaced."""
+    return replace(fund, rules=replace(fund.rules, **rules))
+
+
+def large_fund(seed, copies=30, **rules):
+    """`rich_fund` with each row cut into that many, which differ in size, age and every rate."""
+    fund, rng = rich_fund(seed, **rules), np.random.default_rng(seed)
+    points = fund.portfolio.model_points
+    points = points.take(np.tile(np.arange(len(points)), copies))
+    points, count = points.scaled(rng.uniform(0.2, 1.8, len(points)) / copies), len(points)
+    points = replace(
+        points,
+        age=points.age + rng.integers(-8, 9, count),
+        guaranteed_rate=points.guaranteed_rate + rng.uniform(0, 0.01, count) * points.in_euros,
+        loading=points.loading * rng.uniform(0.5, 1.5, count),
+        profit_share=points.profit_share + rng.uniform(-0.05, 0.05, count),
+    )
+    return holding(fund, model_points=points)

@@ -137,3 +137,12 @@ def test_a_fund_that_lagged_the_market_is_not_expected_to_pay_less():
 
     assert first_year(0.0)["wanted"][0] == pytest.approx(25_000)
     assert first_year(0.035)["wanted"][0] == pytest.approx(25_000)
+
+
+def test_each_points_value_adds_up_to_the_best_estimate():
+    fund = funds.random_fund(4)
+    projector, _, totals = funds.project(fund)
+    last, deflator = projector.accounts[-1], projector.market.deflator[-1]
+    shared = last["final_bonus"] + last["opening_ppb"] + last["allocated"] - last["released"]
+    points = projector.state.details["value"].sum(axis=0)
+    assert points + deflator * shared == pytest.approx(totals["best_estimate"], rel=1e-10)

@@ -1,7 +1,5 @@
 """Each of a contract's own terms on a case worked by hand; then all of them against the oracle."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -11,7 +9,6 @@ from ownfunds.model.alm.tables.clauses import LapseTables
 from ownfunds.model.compiled import LANES
 from ownfunds.model.esg.generator.economy import Economy
 from ownfunds.model.real_world.settings import RealWorldSettings
-from ownfunds.model.settings import SettingError
 from ownfunds.model.streams import Stream
 from ownfunds.model.valuation.accounts import certain_accounts
 from ownfunds.model.valuation.outer_points import InOneYear
@@ -191,20 +188,3 @@ def test_the_rows_values_add_up_to_the_best_estimate_with_everything_on():
     shared = last["final_bonus"] + last["opening_ppb"] + last["allocated"] - last["released"]
     rows = state.details["value"].sum(axis=0) + state.contracts["value"].sum(axis=0)
     assert rows + deflator * shared == pytest.approx(totals["best_estimate"], rel=1e-10)
-
-
-def test_flexing_follows_every_clause_but_units():
-    fund = funds.rich_fund(
-        2, dynamic_lapses=replace(funds.FundRules().dynamic_lapses, least=0, most=0)
-    )
-    flexed = replace(fund.rules, flexing=True)
-    with pytest.raises(SettingError, match="both euros and units"):
-        funds.project(replace(fund, rules=flexed))
-    points = fund.portfolio.model_points.take(np.r_[:11, 1, 3])
-    points.clauses["unit_reserve"] = points.clauses["unit_premium_share"] = 0
-    points.age[-2:] += 20
-    points.premium[[1, 3, -2, -1]] = 0
-    fund, shock = funds.holding(fund, model_points=points), PolicyShock(lapses=1.5, mass_lapse=0.4)
-    projector, _, totals = funds.project(replace(fund, rules=flexed), shock=shock)
-    assert len(projector.state.points) == 6
-    assert totals["nav"] == pytest.approx(funds.project(fund, shock=shock)[2]["nav"], rel=1e-9)

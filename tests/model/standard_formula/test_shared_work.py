@@ -1,5 +1,7 @@
 """What the standard formula's runs share or refine must not change what they estimate."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -7,7 +9,7 @@ from ownfunds.model.alm.schedule import PolicyShock
 from ownfunds.model.alm.shock import Shock
 from ownfunds.model.compiled import LANES, PAIRS
 from ownfunds.model.real_world.paths import draw_years
-from ownfunds.model.standard_formula import exposure
+from ownfunds.model.standard_formula import exposure, twins
 from ownfunds.model.streams import Paths, Stream
 from ownfunds.model.valuation.outer_points import OverYears
 from ownfunds.model.valuation.projection import Projector
@@ -47,9 +49,9 @@ def test_points_near_break_even_are_put_on_the_side_that_many_plain_paths_give(m
     refined = costs()
     monkeypatch.setattr(exposure, "CLOSE", 0.0)
     rough = costs()
-    monkeypatch.setattr(exposure, "STREAM", Stream(7, "truth"))
-    twins = exposure._Twins(fund, funds.ECONOMY, RULES.life)
-    _, truth, errors = twins.roughly(np.arange(24), 16_384)
-    sure, dearer = np.abs(truth[row]) > 3 * errors[row], truth[row] > 0
+    monkeypatch.setattr(twins, "STREAM", Stream(7, "truth"))
+    judge = twins.Twins(fund, funds.ECONOMY, partial(exposure._by_number, RULES.life))
+    _, truth, errors = judge.roughly(16_384, (np.full(24, row), np.arange(24)))
+    sure, dearer = np.abs(truth) > 3 * errors, truth > 0
     assert (refined == dearer)[sure].all()
     assert (rough != dearer)[sure].any()

@@ -41,9 +41,10 @@ def test_rounds_go_on_until_the_precision_is_reached():
 def test_a_cliff_that_no_polynomial_follows_fails_the_run(monkeypatch):
     smooth = Engine.in_one_year
 
-    def with_a_cliff(self, points, *others):
+    def with_a_cliff(self, points, *others, **options):
         """In 0.4% of years, a narrow band of lapses costs more than the SCR."""
-        found, score = smooth(self, points, *others), self.real_world.laws[2].scores(points[:, 2])
+        found = smooth(self, points, *others, **options)
+        score = self.real_world.laws[2].scores(points[:, 2])
         found.mean["surplus"] -= 2e8 * (np.abs(score - 1) < 0.0083)
         return found
 

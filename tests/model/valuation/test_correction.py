@@ -1,0 +1,139 @@
+"""Corrected pools give the rows' answer, however poor the pools, and their errors say how well."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from ownfunds.model.alm.pooling.choice import Pooling
+from ownfunds.model.compiled import PAIRS
+from ownfunds.model.esg.checks.martingale import generate
+from ownfunds.model.parallel import using_threads
+from ownfunds.model.standard_formula.calculation import estimate, standard_error
+from ownfunds.model.standard_formula.exposure import LIFE_SHOCKS, find_exposure
+from ownfunds.model.streams import Stream
+from ownfunds.model.valuation.accounts import project_accounts
+from ownfunds.model.valuation.engine import Engine
+from ownfunds.model.valuation.path_sets import collect
+
+from support import funds
+from support.solvency import RULES, WORLD, solve
+
+ROWS = funds.large_fund(1, copies=8, pooling="never")
+#: So few pools that they are plainly wrong, and a correction that is plainly noisy.
+POOR = funds.with_keys(ROWS, pooling="always").tuned_to(Pooling(1, 2**-6))
+
+
+@pytest.fixture(scope="module")
+def engine():
+    """Of the rows, with control variates."""
+    return Engine(ROWS, funds.ECONOMY, WORLD, 1, pilots=0.1).with_controls()
+
+
+@pytest.fixture(scope="module")
+def truth(engine):
+    return engine.today(100_000)
+
+
+def test_the_correction_removes_the_bias_of_poor_pools(engine, truth):
+    pooled = replace(engine, fund=POOR, seed=2)
+    found, raw = pooled.today(50_000), pooled.in_pools.today(50_000)
+    error = np.hypot(found.best_estimate_se, truth.best_estimate_se)
+    assert abs(found.best_estimate - truth.best_estimate) < 3 * error
+    assert abs(raw.best_estimate - truth.best_estimate) > 6 * error
+    assert found.best_estimate - raw.best_estimate == pytest.approx(found.pooling.difference)
+    assert found.best_estimate_se == pytest.approx(
+        np.hypot(raw.best_estimate_se, found.pooling.difference_se)
+    )
+    assert (truth.pooling, raw.pooling) == (None, None)
+
+
+def test_stated_errors_cover_the_gap_to_the_rows_over_many_seeds(engine, truth):
+    found = [replace(engine, fund=POOR, seed=seed).today(2048) for seed in range(40)]
+    scores = [(each.nav - truth.nav) / each.nav_se for each in found]
+    assert all(each.pooling for each in found)
+    assert 0.7 < np.sqrt(np.mean(np.square(scores))) < 1.35
+
+
+def test_values_in_a_year_are_the_rows_at_each_point(engine):
+    points, pooled = WORLD.draw(64, Stream(1, "years")), replace(engine, fund=POOR)
+    exact, found = engine.in_one_year(points, 1024, "a"), pooled.in_one_year(points, 1024, "b")
+    errors = np.hypot(exact.error["surplus"], found.error["surplus"])
+    scores = (found.mean["surplus"] - exact.mean["surplus"]) / errors
+    assert abs(scores.mean()) < 3 / 8
+    assert 0.7 < scores.std() < 1.3
+    alone = pooled.in_one_year(points[5:6], 1024, "b", ids=np.array([5]))
+    assert alone.mean["surplus"][0] == pytest.approx(found.mean["surplus"][5], rel=1e-12)
+
+
+def test_a_fitted_correction_brings_many_rough_values_to_the_rows(engine):
+    points, pooled = WORLD.draw(2048, Stream(1, "years")), replace(engine, fund=POOR)
+    exact, raw, found = (
+        each.in_one_year(points, 4, "a", smooth=True).mean["surplus"]
+        for each in (engine, pooled.in_pools, pooled)
+    )
+    assert abs((found - exact).mean()) < 0.3 * abs((raw - exact).mean())
+
+
+def test_the_number_of_threads_changes_nothing(engine):
+    def valued(threads):
+        with using_threads(threads):
+            pooled = replace(engine, fund=POOR).with_controls()
+            return pooled.today(4096), estimate(
+                solve(POOR, funds.ECONOMY, paths=2048).requirement.scr
+            )
+
+    assert valued(1) == valued(2)
+
+
+def test_the_pilot_splits_pools_that_leave_a_noisy_correction():
+    hard = funds.large_fund(1, copies=100)
+    points = hard.portfolio.model_points.take(np.arange(1, 1100, 11))
+    easy = funds.holding(hard, model_points=points.take(np.tile(np.arange(100), 11)))
+    tuned = [
+        Engine(x, funds.ECONOMY, WORLD, 1, pilots=0.1).with_controls().fund for x in (easy, hard)
+    ]
+    assert tuned[0].pooling.pools < tuned[1].pooling.pools
+    assert max(fund.pooling.noise for fund in tuned) < 0.02
+
+
+def test_each_charge_of_the_standard_formula_is_that_of_the_rows(engine):
+    exact, found = (
+        solve(fund, funds.ECONOMY, seed=seed, controls=engine.controls, paths=8192)
+        for seed, fund in enumerate((ROWS, POOR))
+    )
+    assert exact.pooling is None
+    assert abs(found.pooling.difference) > 4 * found.pooling.difference_se
+    for name, losses in exact.losses.net.items():
+        ours = found.losses.net[name]
+        error = np.sqrt((ours.var() + losses.var()) / len(losses))
+        assert abs(ours.mean() - losses.mean()) <= 3.5 * error, name
+    scrs = exact.requirement.scr, found.requirement.scr
+    assert abs(np.subtract(*map(estimate, scrs))) < 3 * np.hypot(*map(standard_error, scrs))
+
+
+def test_life_shocks_strike_the_same_rows_when_their_twins_sit_among_pools():
+    pooled = funds.with_keys(ROWS, pooling="always")
+    exact, found = (find_exposure(x, funds.ECONOMY, RULES.life, 256) for x in (ROWS, pooled))
+    same = np.array([exact.costs[name] == found.costs[name] for name in LIFE_SHOCKS])
+    assert same.mean() > 0.99
+    assert 0.1 < np.mean(list(exact.costs.values())) < 0.9
+
+
+def test_the_projected_accounts_are_corrected_too():
+    exact, raw, found = (
+        project_accounts(fund, funds.ECONOMY, 8192, Stream(1, "a"))
+        for fund in (ROWS, POOR.in_pools, POOR)
+    )
+    assert (exact.pooled, found.pooled) == (False, True)
+    gaps = [np.abs(each.outgo - exact.outgo).max() for each in (raw, found)]
+    assert gaps[1] < 0.2 * gaps[0]
+
+
+def test_an_imported_table_is_corrected_on_some_of_its_own_paths():
+    paths, years = 32 * PAIRS, ROWS.rules.years
+    blocks = generate(funds.ECONOMY, ROWS.curve, years, ROWS.terms.max(), paths, Stream(1, "a"))
+    table = collect(blocks, ROWS.curve, paths)
+    exact, found = (Engine(fund, table, WORLD, 1).today(paths) for fund in (ROWS, POOR))
+    gap, correction = found.best_estimate - exact.best_estimate, found.pooling
+    assert abs(gap) < 3 * correction.difference_se < abs(correction.difference)
