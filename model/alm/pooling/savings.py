@@ -76,7 +76,8 @@ def run_off(rows: Rows, rules: FundRules, forwards: Floats | None) -> tuple[Held
         if date == rows.date:
             before, now = Held(*now), now * (1 - np.array(rows.leaving))
         held[:, date] = now
-        euros, policies = now[0] * staying[date], now[1] * in_force[date]
+        euros = now[0] * staying[date]
+        policies = now[1] * in_force[date] * (1 + scheduled["policy_drift"])
         units = now[2] * staying[date] * unit_growth[date]
         leaving, switched = euros * to_units, units * rules.switches.to_euros
         paid_in = scheduled["premium"] * policies + scheduled["new_reserve"]

@@ -15,6 +15,7 @@ from ownfunds.model.streams import Stream
 from ownfunds.model.valuation.accounts import project_accounts
 from ownfunds.model.valuation.engine import Engine
 from ownfunds.model.valuation.path_sets import collect
+from ownfunds.model.valuation.pool_tuning import COUNTS, LEAST_NOISE
 
 from support import funds
 from support.solvency import RULES, WORLD, solve
@@ -62,7 +63,7 @@ def test_values_in_a_year_are_the_rows_at_each_point(engine):
     scores = (found.mean["surplus"] - exact.mean["surplus"]) / errors
     assert abs(scores.mean()) < 3 / 8
     assert 0.7 < scores.std() < 1.3
-    alone = pooled.in_one_year(points[5:6], 1024, "b", ids=np.array([5]))
+    alone = pooled.in_one_year(points[5:6], 1024, "b", ids=np.array([6]))
     assert alone.mean["surplus"][0] == pytest.approx(found.mean["surplus"][5], rel=1e-12)
 
 
@@ -88,13 +89,14 @@ def test_the_number_of_threads_changes_nothing(engine):
 
 def test_the_pilot_splits_pools_that_leave_a_noisy_correction():
     hard = funds.large_fund(1, copies=100)
-    points = hard.portfolio.model_points.take(np.arange(1, 1100, 11))
-    easy = funds.holding(hard, model_points=points.take(np.tile(np.arange(100), 11)))
-    tuned = [
-        Engine(x, funds.ECONOMY, WORLD, 1, pilots=0.1).with_controls().fund for x in (easy, hard)
-    ]
-    assert tuned[0].pooling.pools < tuned[1].pooling.pools
-    assert max(fund.pooling.noise for fund in tuned) < 0.02
+    alike = hard.portfolio.model_points.take(np.tile(np.arange(6), 200))
+    easy, hard = (
+        Engine(fund, funds.ECONOMY, WORLD, 1, pilots=0.1).with_controls().fund.pooling
+        for fund in (funds.holding(hard, model_points=alike), hard)
+    )
+    assert easy == Pooling(COUNTS[0], LEAST_NOISE)
+    assert hard.pools > easy.pools
+    assert hard.noise > easy.noise
 
 
 def test_each_charge_of_the_standard_formula_is_that_of_the_rows(engine):

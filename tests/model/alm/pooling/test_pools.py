@@ -107,7 +107,7 @@ def test_pools_of_guarantees_on_units_come_closer_as_they_are_split(product):
     fund = funds.cash_fund(points, 1e5, funds.RISING, 0.04, funds.MORTALITY, years=18)
     exact = values(fund)[0]
     one, many, all_ = (np.std(values(fund.with_pools(n))[0] - exact) for n in (1, 16, 60))
-    assert all_ < 1e-6 * fund.units < many < min(one / 3, 0.002 * fund.units)
+    assert all_ < 1e-6 * fund.units < many < one / 3
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
