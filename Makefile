@@ -37,8 +37,8 @@ links: $(READY)  ## The source as one tree, for tools that cannot follow package
 	$(BIN)/python scripts/link_tree.py
 
 # Those that time something have the machine to themselves. The others use one thread each.
-TIMED := speed engine inventory own_rules inputs compliance proxy_methods cashflow
-ON_ONE_THREAD := scr_accuracy orsa_accuracy board scenarios closed_form accelerators arithmetic
+TIMED := speed large_books engine inventory own_rules inputs compliance proxy_methods cashflow
+ON_ONE_THREAD := pooling scr_accuracy orsa_accuracy board scenarios closed_form accelerators arithmetic
 
 bench: $(READY)  ## Reproduce the figures in docs/, into build/bench
 	$(BIN)/uv pip install --quiet --python $(BIN)/python -c constraints.txt -e ".[bench]"

@@ -4,11 +4,15 @@ import json
 import os
 import subprocess
 import sys
+import tarfile
 import time
+from io import BytesIO
 from pathlib import Path
 
+import numpy as np
 import psutil
 
+ROOT = Path(__file__).parents[1]
 REFERENCE = Path(os.environ.get("OWNFUNDS_REFERENCE", Path(__file__).parents[2] / "shared"))
 
 
@@ -36,3 +40,22 @@ def _memory(process):
         return sum(each.memory_info().rss for each in [process, *process.children(recursive=True)])
     except psutil.NoSuchProcess:
         return 0
+
+
+def check_out_release(folder, commit):
+    """The environment in which `ownfunds` is that commit of this repository."""
+    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+    with tarfile.open(fileobj=BytesIO(archive)) as files:
+        files.extractall(folder / "files", filter="data")
+    package = (folder / "files/app").rename(folder / "ownfunds")
+    for layer in ("flows", "tasks", "data_contracts", "model"):
+        (folder / "files" / layer).rename(package / layer)
+    subprocess.run([sys.executable, "-m", "compileall", "-q", package], check=True)
+    return {"PYTHONPATH": str(folder)}
+
+
+def in_turn(name, measure, sides, target, rounds=3, form=".1f"):
+    """The median of each side's figures, and of their ratio round by round."""
+    ours, theirs = np.array([[measure(side) for side in sides] for _ in range(rounds)]).T
+    figures = f"{np.median(ours):{form}} for {np.median(theirs):{form}}"
+    report(f"{name}: {figures}", f"{np.median(ours / theirs):.2f}", target)

@@ -76,14 +76,9 @@ def with_points(engine, count, **rules):
 def sizes(engine):
     base = seconds(engine.today, PATHS)
     report(
-        "1,000 model points, over 100",
-        f"{seconds(with_points(engine, 1000).today, PATHS) / base:.1f}",
+        "1,000 model points row by row, over 100",
+        f"{seconds(with_points(engine, 1000, pooling='never').today, PATHS) / base:.1f}",
     )
-    full, flexed = (with_points(engine, 10_000, flexing=each) for each in (False, True))
-    gain = seconds(full.today, PATHS, rounds=1) / seconds(flexed.today, PATHS)
-    report("Flexing 10,000 model points: times faster", f"{gain:.0f}")
-    error = flexed.today(4096).best_estimate / full.today(4096).best_estimate - 1
-    report("  its error on the best estimate", f"{error:+.4%}", "within 0.1%")
     for paths in (PATHS, 10 * PATHS):
         tracemalloc.start()
         engine.today(paths)

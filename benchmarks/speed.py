@@ -1,4 +1,4 @@
-"""Times as ratios to the release's, taken in turn in one run: `speed.py [PART...]`.
+"""Times as ratios to the first release's, taken in turn in one run: `speed.py [PART...]`.
 
 The parts are projections, commands, main_job, first_run and orsa. The release is checked out from
 this repository's history, and runs on the same libraries. Keep the machine otherwise idle.
@@ -7,19 +7,16 @@ this repository's history, and runs on the same libraries. Keep the machine othe
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
-from io import BytesIO
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
-from _common import report, timed_command
+from _common import check_out_release, in_turn, timed_command
 
 import ownfunds
 
-RELEASE, ROOT = "192612d", Path(__file__).parents[1]
+RELEASE = "192612d"
 #: For each line that it reads, prints the paths per CPU second at real-world years, as in `run`.
 PROJECTING = """
 import sys, time
@@ -38,25 +35,6 @@ with using_threads(1):
         engine.in_one_year(points, 64, "speed")
         print(512 * 64 / (time.process_time() - started), flush=True)
 """
-
-
-def check_out_release(folder):
-    """The environment in which `ownfunds` is the release."""
-    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
-    with tarfile.open(fileobj=BytesIO(archive)) as files:
-        files.extractall(folder / "files", filter="data")
-    package = (folder / "files/app").rename(folder / "ownfunds")
-    for layer in ("flows", "tasks", "data_contracts", "model"):
-        (folder / "files" / layer).rename(package / layer)
-    subprocess.run([sys.executable, "-m", "compileall", "-q", package], check=True)
-    return {"PYTHONPATH": str(folder)}
-
-
-def in_turn(name, measure, sides, target, rounds=3, form=".1f"):
-    """The median of each side's figures, and of their ratio round by round."""
-    ours, theirs = np.array([[measure(side) for side in sides] for _ in range(rounds)]).T
-    figures = f"{np.median(ours):{form}} for {np.median(theirs):{form}}"
-    report(f"{name}: {figures}", f"{np.median(ours / theirs):.2f}", target)
 
 
 def projections(sides, _):
@@ -134,7 +112,7 @@ def commands(sides, folder):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        both = [{}, check_out_release(scratch / "release")]
+        both = [{}, check_out_release(scratch / "release", RELEASE)]
         for number, each in enumerate(both):  # compiles, and leaves a proxy to list and to use
             each["OWNFUNDS_HOME"] = str(scratch / f"workspace {number}")
             timed_command("run", "--set", "budget=0.25", **each)

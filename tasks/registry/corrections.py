@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 RUN, RATIO = ("recalibrate",), ("monitor-calibration", "orsa")
 FORMULA = (*RATIO, "cashflow-proxy")
 FUND = (*RUN, *FORMULA)
+#: Each release, and the format that it stored.
+FIRST, SECOND = ("192612d", 1), ("acaab95", 2)
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Amendment:
     #: Whether a version of one of those flows, made from this study, can have moved. None for all.
     reaches: Callable[[str, Study], bool] | None = None
     #: The last release without it, and the format that this one stored.
-    release: tuple[str, int] = ("192612d", 1)
+    release: tuple[str, int] = FIRST
 
 
 def _under_2027_rules(flow: str, study: Study) -> bool:
@@ -54,6 +56,14 @@ def _is_taxed(flow: str, study: Study) -> bool:
 
 def _gives_a_last_rate(flow: str, study: Study) -> bool:
     return study.fund.last_credited_rate is not None
+
+
+def _is_flexed(flow: str, study: Study) -> bool:
+    return study.fund.flexing
+
+
+def _is_in_single_precision(flow: str, study: Study) -> bool:
+    return study.arithmetic == "single"
 
 
 CORRECTIONS = (
@@ -148,6 +158,20 @@ CORRECTIONS = (
         "life-exposure", "A point near break-even under a life shock is judged on more paths.", FUND
     ),
     Amendment("orsa-networks", "An ORSA's proxies are networks, on more paths.", ("orsa",)),
+    Amendment("pooling", "The rows correct a flexed fund's figures.", FUND, _is_flexed, SECOND),
+    Amendment(
+        "pilots",
+        "Pilots take fewer paths under a small budget, and on a large book.",
+        FUND,
+        release=SECOND,
+    ),
+    Amendment(
+        "rounding",
+        "Sums are taken in another order, which moves the last digits in single precision.",
+        (*RUN, *RATIO),
+        _is_in_single_precision,
+        SECOND,
+    ),
 )
 CODES = [correction.code for correction in CORRECTIONS]
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from ownfunds.flows.catalogue import flow_named
-from ownfunds.tasks.registry.corrections import CODES, FUND, made_since
+from ownfunds.tasks.registry.corrections import CODES, CORRECTIONS, FUND, made_since
 
 ROOT = Path(__file__).parents[3]
 SETTINGS = json.loads((ROOT / "tests/release/format-1/version/settings.json").read_text("utf-8"))
@@ -29,6 +29,15 @@ def test_only_those_that_can_reach_a_version_apply():
 def test_a_version_lacks_none_that_its_release_had():
     assert lacking("orsa", corrections=CODES) == set()
     assert lacking("orsa", corrections=[c for c in CODES if c != "mass-lapse"]) == {"mass-lapse"}
+
+
+def test_a_version_of_format_2_is_sent_to_the_release_that_made_it():
+    had = [each.code for each in CORRECTIONS if each.release[1] == 1]
+    flexed = SETTINGS | {"fund": SETTINGS["fund"] | {"flexing": True}}
+    assert lacking("recalibrate", corrections=had) == {"pilots", "rounding"}
+    found = made_since({"flow": {"name": "recalibrate"}, "corrections": had}, flexed)
+    assert "pooling" in found["corrections"]
+    assert found["reproduced_by"] == {"commit": "acaab95", "format": 2}
 
 
 @pytest.mark.parametrize("name", FUND)
