@@ -16,6 +16,7 @@ EXAMPLE = Path(ownfunds.__file__).parent / "example"
 EUROS, UNITS, ANNUITIES = 8e9, 3e9, 6e8
 #: The guarantee of the contracts sold up to each year.
 GUARANTEES = {1994: 0.04, 1998: 0.03, 2002: 0.0225, 2006: 0.015, 2012: 0.005, 2025: 0.0}
+MOVED = ("curve", "model_points", "bonds", "assets")
 STUDY = """name = "{name}"
 valuation_date = 2025-12-31
 
@@ -97,6 +98,23 @@ def write_book(folder, name="insurer", rows=3000):
     ppb = [round(0.005 * points.reserve[points["product"] == "euro"].sum())] * 8
     (folder / "study.toml").write_text(STUDY.format(name=name, ppb=ppb, keys=keys))
     return folder
+
+
+def a_quarter_later(folder):
+    """A copy of that study, after a rise of 20 basis points in rates and of 4% in equity."""
+    later = shutil.copytree(folder, folder.with_name(f"{folder.name} later"))
+    curve, points, bonds, assets = tables = [pd.read_csv(later / f"{name}.csv") for name in MOVED]
+    curve["rate"] += 0.002
+    points["reserve"] *= 0.998
+    points["unit_reserve"] *= 1.02
+    bonds["maturity"] -= 0.25
+    bonds["market_value"] *= 1 - 0.0018 * bonds.maturity
+    assets.loc[assets["class"] == "equity", "market_value"] *= 1.04
+    for name, table in zip(MOVED, tables, strict=True):
+        table.to_csv(later / f"{name}.csv", index=False, float_format="%.6f")
+    study = later / "study.toml"
+    study.write_text(study.read_text().replace("2025-12-31", "2026-03-31"))
+    return later
 
 
 def insurer(rng, rows):
