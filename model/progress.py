@@ -11,7 +11,7 @@ T = TypeVar("T")
 
 #: Told which loop this is, the share of it that is done, and the seconds left at its pace so far.
 Listener: TypeAlias = Callable[[int, float, float], None]
-#: In a longer loop than this, the pace leaves out the first items, which may wait for the compiler.
+#: In a longer loop than this, the pace leaves out the first items, which fill the caches.
 SHORT_LOOP, WARM_UP = 24, 2
 
 
@@ -25,6 +25,26 @@ class _Watch:
     end: float = 0.0
 
 
+class _WorkClock:
+    """Seconds of work: it stands still while any thread waits for the compiler."""
+
+    waited = 0.0
+    resumed = 0.0
+
+    def __call__(self) -> float:
+        return time.monotonic() - self.waited
+
+    @contextmanager
+    def stopped(self) -> Iterator[None]:
+        started = time.monotonic()
+        try:
+            yield
+        finally:
+            now = time.monotonic()
+            self.waited, self.resumed = self.waited + now - max(started, self.resumed), now
+
+
+work_clock = _WorkClock()
 _watch: ContextVar[_Watch | None] = ContextVar("watch", default=None)
 
 
@@ -45,13 +65,13 @@ def counted(items: Iterable[T], total: int) -> Iterator[T]:
     if (watch := _watch.get()) is None:
         yield from items
         return
-    outermost, started = not watch.counting, time.monotonic()
+    outermost, started = not watch.counting, work_clock()
     watch.counting, watch.loops = True, watch.loops + outermost
     untimed = WARM_UP if total > SHORT_LOOP else 0
     try:
         for done, item in enumerate(items, 1):
             yield item
-            now = time.monotonic()
+            now = work_clock()
             if done <= untimed:
                 started = now
             elif outermost and done >= 3 * untimed:

@@ -85,7 +85,7 @@ def row_by_row(
         others.reserve * (others.start == 0) * ~others.holds_units,
     )
     euros, units, lives = (0.0 * x for x in (opening.reserves, opening.units, opening.lives))
-    nobody = MassLapse(-1, euros, euros, units, lives, 1.0 * others.has("may_lapse"))
+    nobody = MassLapse(-1, euros, euros, units, lives, others.has("may_lapse").astype(np.float64))
     contracts = build_contracts(portfolio, rules, horizon)
     return Liabilities(tariffs, schedule, pockets, contracts, nobody, opening)
 

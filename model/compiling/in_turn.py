@@ -7,6 +7,8 @@ from typing import Any, TypeVar
 
 from filelock import FileLock
 
+from ownfunds.model.progress import work_clock
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 #: After this long, a process stops waiting for the other and compiles for itself.
@@ -21,7 +23,7 @@ def compiled_in_turn(function: F) -> F:
     def in_turn(signature: Any) -> Any:
         name = hashlib.sha256(str(signature).encode()).hexdigest()[:16]
         lock = FileLock(f"{dispatcher.stats.cache_path}/{name}.lock", PATIENCE_SECONDS)
-        with ExitStack() as stack:
+        with work_clock.stopped(), ExitStack() as stack:
             with suppress(OSError, NotImplementedError):  # a time-out, or a disk without locks
                 stack.enter_context(lock)
             return load_or_compile(signature)

@@ -21,6 +21,7 @@ class Clock:
 @pytest.fixture
 def clock(monkeypatch):
     monkeypatch.setattr(progress.time, "monotonic", found := Clock())
+    monkeypatch.setattr(progress, "work_clock", type(progress.work_clock)())
     return found
 
 
@@ -44,7 +45,16 @@ def test_a_long_step_says_how_long_it_has_left_and_a_short_one_nothing(clock, sa
     ]
 
 
-def test_the_wait_for_the_compiler_does_not_count_in_a_long_loops_pace(clock, said):
+def test_two_threads_wait_for_the_compiler_does_not_count_in_the_pace(clock, said):
+    with showing_time_left("Project"):
+        for item in progress.counted(range(4), 4):
+            with progress.work_clock.stopped(), progress.work_clock.stopped():
+                clock.now += 100 * (item == 0)
+            clock.now += 5
+    assert said()[0] == "Project: 25%, about 15 s left"
+
+
+def test_a_slow_start_does_not_count_in_a_long_loops_pace(clock, said):
     with showing_time_left("Project"):
         clock.work(100, *[1] * 49)
     assert said()[0] == "Project: 12%, about 44 s left"
