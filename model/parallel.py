@@ -45,9 +45,13 @@ def using_threads(count: int | None) -> Iterator[None]:
         _threads.reset(token)
 
 
+def thread_count() -> int:
+    return _threads.get() or available_cores()
+
+
 def ordered_map(function: Callable[[T], R], pieces: Iterable[T]) -> Iterator[R]:
     """`map` on threads, with only a few results waiting at any time."""
-    count = _threads.get() or available_cores()
+    count = thread_count()
     if count == 1:
         yield from map(function, pieces)
         return
@@ -64,7 +68,8 @@ def ordered_map(function: Callable[[T], R], pieces: Iterable[T]) -> Iterator[R]:
 def map_projections(function: Callable[[T], R], pieces: Iterable[T]) -> Iterator[R]:
     """`ordered_map` for pieces of a projection, whose function and results can be sent away."""
     pieces = list(pieces)
-    return counted((_projections.get() or ordered_map)(function, pieces), len(pieces))
+    found = (_projections.get() or ordered_map)(function, pieces)
+    return counted(found, len(pieces), thread_count())
 
 
 @contextmanager

@@ -11,8 +11,8 @@ T = TypeVar("T")
 
 #: Told which loop this is, the share of it that is done, and the seconds left at its pace so far.
 Listener: TypeAlias = Callable[[int, float, float], None]
-#: In a longer loop than this, the pace leaves out the first items, which fill the caches.
-SHORT_LOOP, WARM_UP = 24, 2
+#: In a loop of more turns than this, the pace leaves out the first, which fills the caches.
+SHORT_LOOP = 12
 
 
 @dataclass
@@ -57,8 +57,8 @@ def watched_by(listener: Listener) -> Iterator[None]:
         _watch.reset(token)
 
 
-def counted(items: Iterable[T], total: int) -> Iterator[T]:
-    """`items`, of which there are `total` that take about as long as one another.
+def counted(items: Iterable[T], total: int, together: int = 1) -> Iterator[T]:
+    """`items`: `total` that take about as long as one another, worked on `together` in each turn.
 
     A loop inside another one only repeats the outer loop's estimate, as time goes by.
     """
@@ -67,16 +67,17 @@ def counted(items: Iterable[T], total: int) -> Iterator[T]:
         return
     outermost, started = not watch.counting, work_clock()
     watch.counting, watch.loops = True, watch.loops + outermost
-    untimed = WARM_UP if total > SHORT_LOOP else 0
+    turns = -(-total // together)
+    untimed = int(turns > SHORT_LOOP)
     try:
-        for done, item in enumerate(items, 1):
+        for number, item in enumerate(items, 1):
             yield item
-            now = work_clock()
-            if done <= untimed:
+            now, (done, early) = work_clock(), divmod(number, together)
+            if number <= untimed * together:
                 started = now
-            elif outermost and done >= 3 * untimed:
+            elif outermost and not early and done >= 3 * untimed:
                 pace = (now - started) / (done - untimed)
-                watch.share, watch.end = done / total, now + pace * (total - done)
+                watch.share, watch.end = number / total, now + pace * (turns - done)
             if watch.end > now:
                 watch.listener(watch.loops, watch.share, watch.end - now)
     finally:

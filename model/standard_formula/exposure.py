@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtr
 
 from ownfunds.model.alm.fund import Fund
 from ownfunds.model.alm.schedule import PolicyShock
@@ -25,7 +26,8 @@ CLOSE, MOST_CLOSE = 4.0, 128
 #: Twins projected together, beside the fund, to bound memory.
 BATCH = 2000
 #: In a book that takes several batches, one block settles a call that is clear by so many errors.
-CLEAR = 5.0
+#: Of the others, so many are made again: those where most would be lost by a wrong call.
+CLEAR, MOST_DOUBTFUL = 5.0, 4000
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,10 @@ class LifeExposure:
     costs: dict[str, Flags]
     #: What would be paid if all died now, beyond each point's best estimate (article 251).
     capital_at_risk: float
+
+
+#: It leaves the life module its expenses alone, and so gives a floor for the SCR at no cost.
+NO_EXPOSURE = LifeExposure({}, 0.0)
 
 
 def life_shock(rules: LifeRules, sizes: Mapping[str, Any]) -> PolicyShock:
@@ -74,6 +80,7 @@ def find_exposure(
     base = bases[:, 0].copy()
     rounding = 1e-9 * (np.abs(base) + np.abs(costs).max(axis=1))[:, None]
     if is_large and pairs > PAIRS and (doubtful := within(CLEAR)).any():
+        doubtful &= _most_at_stake(costs, errors * doubtful)
         found[:, doubtful] = _in_batches(twins, doubtful, pairs)
     close = np.flatnonzero(within(CLOSE))
     if len(close) and source.available_paths is None:
@@ -83,6 +90,13 @@ def find_exposure(
         costs[rows, shocks] = twins.precisely(many, (shocks, rows))
     at_risk = np.maximum(_paid_on_death(fund) - base, 0)[points.start == 0].sum()
     return LifeExposure(dict(zip(LIFE_SHOCKS, (costs > rounding).T, strict=True)), float(at_risk))
+
+
+def _most_at_stake(costs: Floats, errors: Floats) -> Flags:
+    """The `MOST_DOUBTFUL` calls with the largest expected cost on the other side of zero."""
+    scores = np.abs(costs) / np.where(errors > 0, errors, np.inf)
+    stakes = errors * (np.exp(-(scores**2) / 2) / np.sqrt(2 * np.pi) - scores * ndtr(-scores))
+    return np.asarray(stakes >= np.sort(stakes, axis=None)[-MOST_DOUBTFUL:][0])
 
 
 def _by_number(rules: LifeRules, shocks: Integers) -> PolicyShock:

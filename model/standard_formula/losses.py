@@ -20,6 +20,7 @@ from ownfunds.model.arrays import Floats, Integers
 from ownfunds.model.compiled import LANES, PAIRS
 from ownfunds.model.esg.conditions import Outlook
 from ownfunds.model.esg.scenarios import ScenarioSource
+from ownfunds.model.parallel import ordered_map
 from ownfunds.model.streams import Paths, Stream
 from ownfunds.model.valuation.correction import Job
 from ownfunds.model.valuation.estimates import CONTROLLED
@@ -81,6 +82,9 @@ class ShockRuns:
 
     def losses(self, smooth: bool = False) -> Losses:
         """With `smooth`, a pooled fund's correction may be fitted across the points."""
+        if self.fund.pooling or self.fund.pools:  # so that no thread waits for another's pools
+            pool = partial(self.fund.in_pools.liabilities, self.points.horizon)
+            list(ordered_map(pool, (shock.policies for shock in self.shocks.values())))
         whole, *halves = (partial(_Losses, self, half) for half in (None, 0, 1))
         job = Job(self.fund, self.source, self.points, self.stream, whole, tuple(halves))
         found, corrections = job.means(self.paths // 2, BLOCKS * PAIRS, smooth)

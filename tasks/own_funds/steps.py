@@ -14,7 +14,7 @@ from ownfunds.model.standard_formula.calculation import (
     project_shocks,
     standard_error,
 )
-from ownfunds.model.standard_formula.exposure import PATHS, exposure_of
+from ownfunds.model.standard_formula.exposure import NO_EXPOSURE, PATHS, LifeExposure, exposure_of
 from ownfunds.model.valuation.balance_sheet import BalanceSheet
 from ownfunds.model.valuation.engine import Engine, scaled_paths
 from ownfunds.tasks.fund.result import summarise_pooling
@@ -59,16 +59,17 @@ def without_scr(
     settings = study.standard_formula
     rules = regulation_at(study.valuation_date, settings.rules)
 
-    def scr(engine: Engine, share: float) -> Floats:
-        exposure = exposure_of(engine, rules.life, round(share * PATHS))
+    def scr(engine: Engine, share: float, exposure: LifeExposure | None = None) -> Floats:
+        exposure = exposure or exposure_of(engine, rules.life, round(share * PATHS))
         given, budget = (engine, setup.inputs.basic_curve, rules, exposure), share * study.budget
         losses = project_shocks(*given, settings, budget)
         return assess(*given, losses, settings, budget, study.own_funds).requirement.scr
 
-    rough = scr(engine.in_pools, min(ROUGH_SHARE, share))
-    least = ROUGH_MARGIN * estimate(rough) - 4 * standard_error(rough)
-    if least > 0 and position.statement(engine.fund, today, least).tiers == unlimited.tiers:
-        return unlimited
+    for exposure in (NO_EXPOSURE, None):
+        rough = scr(engine.in_pools, min(ROUGH_SHARE, share), exposure)
+        least = ROUGH_MARGIN * estimate(rough) - 4 * standard_error(rough)
+        if least > 0 and position.statement(engine.fund, today, least).tiers == unlimited.tiers:
+            return unlimited
     return position.statement(engine.fund, today, estimate(scr(engine, share)))
 
 

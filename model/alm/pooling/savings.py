@@ -15,6 +15,8 @@ from ownfunds.model.arrays import Floats, Integers, Records
 
 #: Where a pool holds no euros, its units weigh in their place.
 _TRACE = 1e-9
+#: Pools are worked out in batches of about this many rows, whose tables stay in the cache.
+_BATCH = 1000
 
 
 class Held(NamedTuple):
@@ -40,7 +42,10 @@ class Rows(NamedTuple):
     @classmethod
     def of(cls, book: Liabilities, order: Integers) -> "Rows":
         places, lapse = book.pocket_of[order], book.mass_lapse
-        nothing = np.zeros((len(book.pockets), 1), POCKET_TERMS)
+        pockets = np.zeros((len(book.pockets), len(order)), POCKET_TERMS)
+        if (places >= 0).any():
+            pockets = book.pockets.take(places, axis=1)
+            pockets[:, places < 0] = 0
         opening, leaving = (
             Held(each.reserves[order], each.policies[order], np.append(each.units, 0.0)[places])
             for each in (book.opening, lapse)
@@ -48,7 +53,7 @@ class Rows(NamedTuple):
         return cls(
             book.tariffs.take(book.group_of[order], axis=1),
             book.schedule.take(order, axis=1),
-            np.hstack([book.pockets, nothing]).take(places, axis=1),
+            pockets,
             opening,
             leaving,
             lapse.date,
@@ -98,8 +103,29 @@ def pool_savings(
     """
     if not len(pools):
         return book
-    members = Members(pools)
-    rows = Rows.of(book, members.order)
+    every = Members(pools)
+    firsts = every.first[np.unique(every.first // _BATCH, return_index=True)[1]]
+    batches = [
+        _pooled(Rows.of(book, order), Members(pools[order]), rules, forwards)
+        for order in np.split(every.order, firsts[1:])
+    ]
+    parts = list(zip(*batches, strict=True))
+    (tariffs, schedule, pockets), held = map(np.hstack, parts[:3]), map(np.hstack, parts[3:5])
+    pockets["point"] = pockets["group"] = np.arange(len(every.first))
+    mixed = np.flatnonzero(book.pocket_of[every.order[every.first]] >= 0)
+    opening, leaving = (Held(*x)._asdict() | {"units": Held(*x).units[mixed]} for x in held)
+    return replace(
+        book,
+        tariffs=one_point_each(tariffs),
+        schedule=schedule,
+        pockets=pockets.take(mixed, axis=1),
+        mass_lapse=book.mass_lapse._replace(**leaving),
+        opening=book.opening._replace(**opening),
+    )
+
+
+def _pooled(rows: Rows, members: Members, rules: FundRules, forwards: Floats | None) -> Rows:
+    """One point for each pool."""
     held, before = run_off(rows, rules, forwards)
     euros, (lapse, partial) = held.reserves + _TRACE * held.units, lapse_rates(rows.schedule)
     death = np.minimum(rows.schedule["death"], 1)
@@ -136,18 +162,6 @@ def pool_savings(
     pockets = members.mean_terms(rows.pockets, held.units, premium=payers, guaranteed_rate=euros)
     units_staying = members.mean(in_force * (1 - partial), held.units)
     pockets["drift"] = ratio(units_staying, pool_in_force * (1 - pool_partial), 1.0) - 1
-    pockets["point"] = pockets["group"] = np.arange(len(members.first))
-    mixed = np.flatnonzero(book.pocket_of[members.order[members.first]] >= 0)
-
-    def of_pools(figures: Held) -> dict[str, Floats]:
-        return figures._asdict() | {"units": figures.units[mixed]}
-
+    opening = Held(*map(members.total, rows.opening))
     leaving = Held(*map(members.mean, rows.leaving, before))
-    return replace(
-        book,
-        tariffs=one_point_each(tariffs),
-        schedule=schedule,
-        pockets=pockets.take(mixed, axis=1),
-        mass_lapse=book.mass_lapse._replace(**of_pools(leaving)),  # type: ignore[arg-type]
-        opening=book.opening._replace(**of_pools(Held(*map(members.total, rows.opening)))),
-    )
+    return Rows(tariffs, schedule, pockets, opening, leaving, rows.date)

@@ -55,3 +55,13 @@ def test_points_near_break_even_are_put_on_the_side_that_many_plain_paths_give(m
     sure, dearer = np.abs(truth) > 3 * errors, truth > 0
     assert (refined == dearer)[sure].all()
     assert (rough != dearer)[sure].any()
+
+
+def test_the_calls_that_are_made_again_are_those_where_a_wrong_one_loses_most(monkeypatch):
+    costs, errors = np.array([[0.0, 30, -2, 0, 9], [1, 10, 4, 0, 9]])
+    draws = costs + errors * np.random.default_rng(1).standard_normal((100_000, 1))
+    lost = np.maximum(np.where(costs > 0, -draws, draws), 0).mean(axis=0)
+    for most in (1, 2, 3, 4):
+        monkeypatch.setattr(exposure, "MOST_DOUBTFUL", most)
+        chosen = np.flatnonzero(exposure._most_at_stake(costs, errors))
+        assert set(chosen) == set(np.argsort(-lost)[:most])

@@ -12,9 +12,9 @@ class Clock:
     def __call__(self):
         return self.now
 
-    def work(self, *seconds):
+    def work(self, *seconds, together=1):
         """A counted loop whose items take that long."""
-        for taken in progress.counted(seconds, len(seconds)):
+        for taken in progress.counted(seconds, len(seconds), together):
             self.now += taken
 
 
@@ -57,7 +57,7 @@ def test_two_threads_wait_for_the_compiler_does_not_count_in_the_pace(clock, sai
 def test_a_slow_start_does_not_count_in_a_long_loops_pace(clock, said):
     with showing_time_left("Project"):
         clock.work(100, *[1] * 49)
-    assert said()[0] == "Project: 12%, about 44 s left"
+    assert said()[0] == "Project: 6%, about 47 s left"
 
 
 def test_an_inner_loop_counts_down_the_time_of_the_outer_one(clock, said):
@@ -65,3 +65,10 @@ def test_an_inner_loop_counts_down_the_time_of_the_outer_one(clock, said):
         for _ in progress.counted(range(2), 2):
             clock.work(10, 10)
     assert said() == ["Stress: 50%, about 20 s left", "Stress: 50%, about 10 s left"]
+
+
+def test_pieces_that_threads_finish_together_count_as_one_turn(clock, said):
+    with showing_time_left("Project"):
+        clock.work(30, 0, together=2)
+        clock.work(30, 0, 30, 0, 30, together=2)
+    assert said()[0] == "Project: 40%, about 60 s left"

@@ -175,3 +175,10 @@ def test_a_partition_finds_clusters_and_never_mixes_kinds():
     groups = partition(traits, rng.uniform(1, 2, 90), kinds, 6)
     assert sorted(np.concatenate(groups)) == list(range(90))
     assert [len({*zip(cluster[x], kinds[x], strict=True)}) for x in groups] == [1] * 6
+
+
+def test_pools_are_the_same_however_their_rows_are_cut_into_batches(monkeypatch):
+    whole = values(funds.large_fund(1, copies=8).with_pools(16), shock=SHOCKS[2])
+    monkeypatch.setattr("ownfunds.model.alm.pooling.savings._BATCH", 5)
+    cut = values(funds.large_fund(1, copies=8).with_pools(16), shock=SHOCKS[2])
+    assert cut == pytest.approx(whole, rel=1e-12)
