@@ -40,6 +40,7 @@ def stress(
     with running(workspace, threads) as home:
         setup = set_up(file, reviews=[review_formula, lambda *_: findings])
         today = situation_of(setup)
-        test = run_pack(today, own or default_pack(today), limit, precision)
+        single = setup.study.arithmetic == "single"
+        test = run_pack(today, own or default_pack(today), limit, precision, single)
         result = StressRun(setup, test, limit, precision)
         return publish_with_workbook(result, render(result), home, "stress", out)

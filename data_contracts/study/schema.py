@@ -86,8 +86,8 @@ class Study(BaseModel):
     )
     arithmetic: Literal["single", "double"] = Field(
         "single",
-        description="The precision of the paths behind `run`, `nested`, `value --at`, `monitor` "
-        "and `orsa`. Every other command works in double.",
+        description="The precision of the paths behind `run`, `nested`, `value --at`, `monitor`, "
+        "`orsa` and the changes in `stress`. Every other command works in double.",
     )
     strict: bool = Field(
         False, description="Stop on any finding on the inputs that `accept` does not name."

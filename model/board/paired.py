@@ -4,9 +4,11 @@ Both sides of a change use the same paths, so most of their noise cancels. The c
 to the figures that all the study's paths give.
 """
 
+from dataclasses import replace
 from math import ceil, log2
 
 from ownfunds.model.board.situation import Situation, Solvency, same
+from ownfunds.model.valuation.arithmetic import in_single, in_single_if_safe
 
 #: Shares of the study's paths: to look around, and to start measuring.
 ROUGH, FIRST = 1 / 32, 1 / 16
@@ -15,9 +17,12 @@ LEAST_PATHS = 1024
 
 
 class PairedRuns:
-    def __init__(self, base: Situation) -> None:
+    """With `single`, changes are measured in single precision if that is safe. Today never is."""
+
+    def __init__(self, base: Situation, single: bool = False) -> None:
         self.base, self.today = base, Solvency.of(base.calculate())
-        self._unchanged = {(1.0, False): self.today}
+        self._single = single and in_single_if_safe(base.engine).fund.single
+        self._unchanged = {} if self._single else {(1.0, False): self.today}
         self._least = min(LEAST_PATHS / (base.settings.paths * base.budget), 1.0)
 
     def on(self, changed: Situation, share: float, in_pools: bool = False) -> Solvency:
@@ -27,6 +32,8 @@ class PairedRuns:
         key = max(share, self._least), in_pools and self.base.fund.pooling is not None
 
         def calculate(situation: Situation) -> Solvency:
+            if self._single:
+                situation = replace(situation, engine=in_single(situation.engine))
             return Solvency.of((situation.in_pools if key[1] else situation).calculate(key[0]))
 
         if key not in self._unchanged:

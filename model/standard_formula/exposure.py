@@ -57,8 +57,8 @@ def life_shock(rules: LifeRules, sizes: Mapping[str, Any]) -> PolicyShock:
 
 
 def exposure_of(engine: Engine, rules: LifeRules, most: int = PATHS) -> LifeExposure:
-    """On no more paths than the engine's budget for pilots allows."""
-    return find_exposure(engine.fund, engine.source, rules, min(round(PATHS * engine.pilots), most))
+    """On `most` paths, or fewer under a small budget for pilots."""
+    return find_exposure(engine.fund, engine.source, rules, round(min(PATHS, most) * engine.pilots))
 
 
 def find_exposure(
@@ -86,7 +86,7 @@ def find_exposure(
     if len(close) and source.available_paths is None:
         close = close[np.argsort(-errors.flat[close], kind="stable")[:MOST_CLOSE]]
         rows, shocks = np.divmod(close, len(LIFE_SHOCKS))
-        many = CLOSE_PATHS if pairs > PAIRS else CLOSE_PATHS // 4
+        many = CLOSE_PATHS if pairs > PAIRS else CLOSE_PATHS // (4 if paths >= LANES else 16)
         costs[rows, shocks] = twins.precisely(many, (shocks, rows))
     at_risk = np.maximum(_paid_on_death(fund) - base, 0)[points.start == 0].sum()
     return LifeExposure(dict(zip(LIFE_SHOCKS, (costs > rounding).T, strict=True)), float(at_risk))

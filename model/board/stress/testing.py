@@ -45,9 +45,13 @@ class StressTest:
     outcomes: tuple[StressOutcome, ...]
 
 
-def run_pack(base: Situation, pack: Sequence[Stress], limit: float, precision: float) -> StressTest:
-    """`precision` is the standard error wanted on each change in the ratio."""
-    runs, outcomes = PairedRuns(base), []
+def run_pack(
+    base: Situation, pack: Sequence[Stress], limit: float, precision: float, single: bool = False
+) -> StressTest:
+    """`precision` is the standard error wanted on each change in the ratio. With 0, each stress is
+    calculated just as today is, even with `single`: see `PairedRuns`.
+    """
+    runs, outcomes = PairedRuns(base, single and precision > 0), []
     for stress in counted(pack, len(pack)):
         try:
             situation, surrenders = stressed(base, stress)

@@ -99,6 +99,14 @@ def test_a_change_on_few_paths_is_within_its_error_of_that_on_all():
     assert 0 < abs(few.ratio - whole.ratio) < 3 * change["solvency_ratio_se"]
 
 
+def test_a_change_in_single_precision_is_that_in_double_and_today_is_untouched():
+    base = small()
+    after = stressed(base, Stress("fall", {"property": -0.25}))[0]
+    exact, rounded = PairedRuns(base), PairedRuns(base, single=True)
+    assert rounded.today.ratio == exact.today.ratio
+    assert 0 < abs(rounded.on(after, 1.0).ratio - exact.on(after, 1.0).ratio) < 1e-4
+
+
 def test_the_size_that_reaches_the_limit():
     base = small()
     today = Solvency.of(base.calculate()).ratio
