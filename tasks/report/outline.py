@@ -9,6 +9,9 @@ FEWEST = 3
 
 
 def with_contents(page: str) -> str:
+    """A part of a page is left as it is, to be numbered with the whole."""
+    if PLACE not in page:
+        return page
     links: list[str] = []
 
     def numbered(heading: re.Match[str]) -> str:

@@ -32,3 +32,13 @@ def test_the_templates_hold_the_commands_own_figures(tour):
     totals = {code: value for _, code, value, *_ in sheet.iter_rows(values_only=True)}
     expected = [formula[key] for key in ("own_funds", "scr", "mcr", "solvency_ratio")]
     assert [totals[row] for row in ("R0540", "R0580", "R0600", "R0620")] == pytest.approx(expected)
+
+
+def test_a_report_shows_the_correction_of_the_pools_or_says_that_there_are_none(tour):
+    formula = tour["standard-formula"]
+    pooling, report = formula["pooling"], Path(formula["report"]).read_text("utf-8")
+    assert f"The 100 model points are projected in {pooling['pools']} pools" in report
+    assert "To the net loss: mass lapse" in report
+    assert 0 < pooling["difference_se"] <= formula["own_funds_se"]
+    assert "pooling" not in tour["run"]
+    assert "are projected one by one" in Path(tour["run"]["report"]).read_text("utf-8")

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from ownfunds.model.findings import Finding
+from ownfunds.tasks.report.outline import PLACE, with_contents
 from ownfunds.tasks.report.page import Unit, render_page
 
 PAGE = """{% extends "page.html" %}{% import "parts.html" as parts %}
@@ -33,6 +34,11 @@ def test_the_contents_lead_to_each_section_and_text_cannot_add_one(render):
     page = render(name="<h2>x</h2><!-- contents -->")
     assert contents(page) == re.findall(r'<h2 id="([^"]*)">(.*?)</h2>', page)
     assert [anchor for anchor, _ in contents(page)] == ["section-1", "own", "section-3"]
+
+
+def test_a_part_of_a_page_is_numbered_with_the_whole():
+    page = with_contents(f"{PLACE}<h2>a</h2><h2>b</h2>" + with_contents("<h2>c</h2>"))
+    assert contents(page) == [("section-1", "a"), ("section-2", "b"), ("section-3", "c")]
 
 
 def test_our_names_are_spelt_out_and_an_outside_models_are_kept(render):
