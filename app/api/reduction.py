@@ -36,7 +36,7 @@ from ownfunds.data_contracts.study.file import read_study
 from ownfunds.data_contracts.writing.tables import check_destination, write_table
 from ownfunds.model.alm.flexing import flexed, flows_by_tariff
 from ownfunds.model.alm.fund import Fund
-from ownfunds.model.alm.pooling.choice import Pooling
+from ownfunds.model.alm.pooling.choice import USUAL_POOLS
 from ownfunds.model.esg.scenarios import Scenarios
 from ownfunds.model.findings import Finding
 from ownfunds.model.parallel import using_threads
@@ -173,7 +173,7 @@ def flex(
     if out:
         check_destination(Path(out))
     engine = quick_setup(study, overrides).engine
-    full = replace(engine.fund, rules=replace(settings.fund, pooling="never"))
+    full = engine.fund.in_rows
     if not len(full.rows[0]):
         raise refuse(
             Source.parse(settings.inputs.model_points).label, "there is no euro savings to flex."
@@ -189,7 +189,7 @@ def flex(
             )
             pooled = flexed(full, flows)
         else:
-            pooled = full.with_pools(Pooling().pools)
+            pooled = full.with_pools(full.book.enough(USUAL_POOLS))
     if out:
         write_table(Path(out), [pools_table(flows)])
     with using_threads(threads), settings_as_input():
@@ -202,8 +202,9 @@ def flex(
             return {**figures, "seconds": time.perf_counter() - started}
 
         quick, slow = valued(pooled), valued(full)
+    opening = pooled.today.opening
     return {
-        "pools": len(pooled.today.opening.reserves),
+        "pools": len(opening.reserves) + len(opening.lives) * bool(pooled.pools),
         "model_points": len(full.portfolio.model_points),
         "paths": paths,
         "flexed": quick,

@@ -115,10 +115,7 @@ def cashflows(
     overrides: Overrides = None,
     threads: int | None = None,
 ) -> pd.DataFrame:
-    """The projected accounts by year, on three bases: the table of `ownfunds cashflows`.
-
-    Its `attrs["projected"]` is `pools` if the means are the pools' corrected by the rows.
-    """
+    """The projected accounts by year, on three bases: the table of `ownfunds cashflows`."""
     settings = open_study(study, overrides)
     check_paths(paths)
     engine = quick_setup(study, overrides).engine
@@ -135,9 +132,7 @@ def cashflows(
     tables = [
         pd.DataFrame({"basis": basis, "year": years, **lines}) for basis, lines in bases.items()
     ]
-    table = pd.concat(tables, ignore_index=True)
-    table.attrs["projected"] = "pools" if stochastic.pooled else "rows"
-    return table
+    return pd.concat(tables, ignore_index=True)
 
 
 def trace(

@@ -19,11 +19,7 @@ from ownfunds.commands.views.terminal import money, pooling_note, table
 from ownfunds.data_contracts.faults import refuse
 
 #: What a table of accounts shows.
-PROJECTED = {
-    "rows": "The model points were projected row by row.",
-    "pools": "The means are those of pools, corrected by the rows on a few paths. The certainty "
-    "equivalent is row by row.",
-}
+ROW_BY_ROW = "The model points were projected row by row, and not in pools."
 
 
 def value(
@@ -73,10 +69,9 @@ def cashflows(
     check_destination(out)
     rows = ownfunds.cashflows(study, paths=paths, **options.computing)
     write_table(out, [rows])
-    projected = rows.attrs["projected"]
-    data = {"rows": len(rows), "columns": list(rows.columns), "out": out, "projected": projected}
+    data = {"rows": len(rows), "columns": list(rows.columns), "out": out, "projected": "rows"}
     wrote = f"Wrote {rows['year'].max()} years on three bases to {out}."
-    return Outcome(data, [wrote, PROJECTED[projected]])
+    return Outcome(data, [wrote, ROW_BY_ROW])
 
 
 def trace(
@@ -92,4 +87,4 @@ def trace(
     data = {"path": path, "rows": len(rows), "columns": list(rows.columns), "out": out}
     followed = f"path {path:,}" if path else "the certainty equivalent"
     wrote = f"Wrote {len(rows)} years of {followed} to {out}."
-    return Outcome(data | {"projected": "rows"}, [wrote, PROJECTED["rows"]])
+    return Outcome(data | {"projected": "rows"}, [wrote, ROW_BY_ROW])

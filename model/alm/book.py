@@ -7,7 +7,7 @@ import numpy as np
 from ownfunds.model.alm.liabilities import Liabilities, row_by_row, under_shock
 from ownfunds.model.alm.own_rules.parsing import parse_rules
 from ownfunds.model.alm.pooling.contracts import pool_contracts
-from ownfunds.model.alm.pooling.likeness import assign_pools
+from ownfunds.model.alm.pooling.likeness import assign_pools, count_kinds
 from ownfunds.model.alm.pooling.savings import pool_savings
 from ownfunds.model.alm.rules import FundRules
 from ownfunds.model.alm.schedule import PolicyShock
@@ -62,6 +62,14 @@ class Book:
     def members(self, count: int) -> tuple[Integers, Integers]:
         """The pool of each euro point, and of each contract."""
         return self._members.get(count, lambda: assign_pools(self.today, count, self.ruled))
+
+    def enough(self, count: int) -> int:
+        """`count` pools; or more, so that kinds kept apart use up at most a quarter of them."""
+        return count + max(self._kinds - count // 4, 0)
+
+    @cached_property
+    def _kinds(self) -> int:
+        return count_kinds(self.today)
 
     @cached_property
     def ruled(self) -> set[str]:

@@ -10,7 +10,7 @@ from ownfunds.model.alm.book import Book
 from ownfunds.model.alm.ladder import Ladder, build_ladder
 from ownfunds.model.alm.liabilities import Liabilities
 from ownfunds.model.alm.plan import AssetTerms, Plan, rules_record
-from ownfunds.model.alm.pooling.choice import LEAST_GAIN, Pooling
+from ownfunds.model.alm.pooling.choice import LEAST_GAIN, USUAL_POOLS, Pooling
 from ownfunds.model.alm.priced_assets import breakeven_for, hedge_book
 from ownfunds.model.alm.rules import FundRules
 from ownfunds.model.alm.schedule import PolicyShock
@@ -175,7 +175,8 @@ class Fund:
             return None
         if points.start[self.rows[1]].any():  # only euro savings are ever sold in a study
             return None
-        chosen, asked = self.tuned or Pooling(), mode == "always" or self.rules.flexing
+        chosen = self.tuned or Pooling(self.book.enough(USUAL_POOLS))
+        asked = mode == "always" or self.rules.flexing
         return chosen if asked or chosen.gain(self.book.today) >= LEAST_GAIN else None
 
     @property
@@ -191,6 +192,11 @@ class Fund:
 
     def with_pools(self, count: int) -> "Fund":
         return self._keeping_work(replace(self, pools=count))
+
+    @property
+    def in_rows(self) -> "Fund":
+        """The same fund, never pooled."""
+        return self._keeping_work(replace(self, rules=replace(self.rules, pooling="never")))
 
     def tuned_to(self, pooling: Pooling) -> "Fund":
         return self._keeping_work(replace(self, tuned=pooling))

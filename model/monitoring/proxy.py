@@ -17,7 +17,8 @@ from ownfunds.model.monitoring.former import aggregate_as_before
 from ownfunds.model.monitoring.moved_fund import moved_curve, moved_fund
 from ownfunds.model.monitoring.settings import INDICES, MonitorChecks
 from ownfunds.model.own_funds.settings import OwnFundsSettings
-from ownfunds.model.parallel import ordered_map
+from ownfunds.model.parallel import ordered_map, thread_count
+from ownfunds.model.progress import counted
 from ownfunds.model.proxy.domain import Domain
 from ownfunds.model.proxy.polynomial import LeastSquares, Polynomial
 from ownfunds.model.proxy.proxy import Function, Proxy
@@ -138,7 +139,8 @@ def project_moves(
 ) -> MonitorFitting:
     moves = monitor_design(domain, points, full.engine.stream("monitor design"))
     paths = scaled_paths(paths, budget)
-    rows = [row for row, _ in ordered_map(lambda move: full.at(move, paths, "monitor"), moves)]
+    found = ordered_map(lambda move: full.at(move, paths, "monitor"), moves)
+    rows = [row for row, _ in counted(found, len(moves), thread_count())]
     precise, business = full.at(
         moves[0], scaled_paths(full.settings.paths, budget), "standard formula"
     )

@@ -25,6 +25,7 @@ from ownfunds.model.valuation.projection import Projector
 
 #: The size of a point's twin: too small to move the fund.
 TRACE = 1e-9
+HOST_POOLS = 256
 #: A point at break-even still moves the fund's loss as it changes sides, since it leaves its share
 #: of the fund's wealth to the others. So every seed and every command judges it on the same paths.
 STREAM = Stream(0, "exposure")
@@ -41,9 +42,16 @@ class Twins:
 
     @property
     def host(self) -> Fund:
-        """The pools set the same rates as the rows, unless a rule reads a tariff's own size."""
+        """Fine pools set the same rates as the rows, unless a rule reads a tariff's own size.
+
+        Nothing corrects a call that is wrong, so the pools that value the fund would not do.
+        """
         fund = self.fund
-        return fund.with_pools(0) if "reserve" in fund.book.ruled else fund.in_pools
+        if not (fund.pooling or fund.pools):
+            return fund
+        count = max(fund.book.enough(HOST_POOLS), fund.in_pools.pools)
+        few = len(fund.portfolio.model_points) <= 2 * count
+        return fund.with_pools(0 if few or "reserve" in fund.book.ruled else count)
 
     def roughly(self, pairs: int, trials: tuple[Integers, Integers]) -> Floats:
         """For each trial: its point's best estimate, what the shock adds, and the error of that."""

@@ -14,8 +14,7 @@ from ownfunds.model.esg.conditions import Outlook
 from ownfunds.model.esg.generator.economy import Economy
 from ownfunds.model.esg.scenarios import ScenarioSource
 from ownfunds.model.streams import Paths, Stream
-from ownfunds.model.valuation.blocks import Measure
-from ownfunds.model.valuation.correction import Job
+from ownfunds.model.valuation.blocks import Measure, Sampler
 from ownfunds.model.valuation.outer_points import Today
 from ownfunds.model.valuation.projection import Projector
 
@@ -40,8 +39,6 @@ class Accounts:
     #: The mean of each flow times its deflator, and of each opening balance times its own. Rates
     #: and counts are not discounted.
     discounted: dict[str, Floats]
-    #: Whether they are the pools', corrected by the rows.
-    pooled: bool = False
 
     @property
     def outgo(self) -> Floats:
@@ -53,15 +50,15 @@ class Accounts:
 
 
 def project_accounts(fund: Fund, source: ScenarioSource, paths: int, stream: Stream) -> Accounts:
+    """Never pooled: a correction's noise could make a small line negative."""
     pairs = min(paths, source.available_paths or paths) // 2
-    job = Job(fund, source, Today(), stream, partial(_lines, source=source))
-    means, correction = job.means(pairs, PAIRS)
+    means = Sampler(fund, Today(), stream, partial(_lines, fund, source)).means(pairs, PAIRS)
     tables = means.reshape(2, len(LINES), fund.rules.years)
     mean, discounted = (
         dict.fromkeys(FIRST_LINES, table[0]) | dict(zip(LINES, table, strict=True))
         for table in tables
     )
-    return Accounts(mean, discounted, bool(correction.any()))
+    return Accounts(mean, discounted)
 
 
 def _lines(fund: Fund, source: ScenarioSource) -> Measure:

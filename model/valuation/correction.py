@@ -15,10 +15,9 @@ import numpy as np
 from ownfunds.model.alm.fund import Fund
 from ownfunds.model.arrays import Floats, Integers
 from ownfunds.model.compiled import PAIRS
-from ownfunds.model.esg.conditions import Outlook
 from ownfunds.model.esg.scenarios import ScenarioSource
 from ownfunds.model.parallel import map_projections
-from ownfunds.model.streams import Paths, Stream
+from ownfunds.model.streams import Stream
 from ownfunds.model.valuation.blocks import Measure, Piece, Sampler
 from ownfunds.model.valuation.outer_points import InOneYear, OuterPoints, OverYears
 
@@ -43,11 +42,9 @@ class Job:
         return Sampler(fund, self.points, self.stream, partial(self.measure, fund))
 
     def differences(self) -> Sampler:
-        """Of the rows less the pools, on paths of their own. A table's are drawn from it."""
-        stream, table = self.stream.child("pooling"), self.source.available_paths
-        order = stream.generator().permutation(table // 2) if table else None
-        start = partial(_difference, self.fund, self.fund.in_pools, self.measure, order)
-        return Sampler(self.fund, self.points, stream, start)
+        """Of the rows less the pools, on paths of their own."""
+        start = partial(_difference, self.fund, self.fund.in_pools, self.measure)
+        return Sampler(self.fund, self.points, self.stream.child("pooling"), start)
 
     def shared_pairs(self, pairs: int, least: int = 1) -> int:
         """At each point, those that correct `pairs` of the pools'. It is 0 if the fund is not
@@ -55,7 +52,7 @@ class Job:
 
         Today they fill whole blocks. At a later date they do not depend on the other points.
         """
-        if self.fund.pooling is None:
+        if self.fund.pooling is None or self.source.available_paths is not None:
             return 0
         shared = max(ceil(self._share * pairs), least)
         if not self.points.horizon:
@@ -110,16 +107,9 @@ class Job:
         return self.fund.pooling.share(self.fund.book.today)
 
 
-def _difference(
-    rows: Fund, pools: Fund, start: Callable[[Fund], Measure], order: Integers | None
-) -> Measure:
+def _difference(rows: Fund, pools: Fund, start: Callable[[Fund], Measure]) -> Measure:
     exact, pooled = start(rows), start(pools)
-
-    def measure(outlook: Outlook, paths: Paths) -> Floats:
-        paths = paths if order is None else replace(paths, pair=order[paths.pair])
-        return exact(outlook, paths) - pooled(outlook, paths)
-
-    return measure
+    return lambda outlook, paths: exact(outlook, paths) - pooled(outlook, paths)
 
 
 def _terms(moves: Floats, sampled: Integers) -> Floats:

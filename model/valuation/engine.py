@@ -38,7 +38,11 @@ class Engine:
     def __post_init__(self) -> None:
         """Factors that are principal components find their shapes on the fund's curve, and its
         instruments their prices in the source. A table may be a few paths that stand for another's.
+
+        A table has no more paths to make up for a correction's noise, so its fund is not pooled.
         """
+        if self.source.available_paths is not None and self.fund.pooling:
+            object.__setattr__(self, "fund", self.fund.in_rows)
         if self.source.available_paths is None or self.fund.pricing is None:
             object.__setattr__(self, "fund", self.fund.priced_in(self.source))
         components = self.real_world.observed.components

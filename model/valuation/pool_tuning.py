@@ -37,7 +37,7 @@ def tune_pools(
 
     exact, rows, tried = surplus(fund), fund.book.today, list[Pooling]()
     variance = float(exact.var(axis=1, ddof=1).mean())
-    for count in COUNTS:
+    for count in map(fund.book.enough, COUNTS):
         if tried and Pooling(count, LEAST_NOISE).gain(rows) <= max(x.gain(rows) for x in tried):
             break
         gaps = float((exact - surplus(fund.with_pools(count))).var())

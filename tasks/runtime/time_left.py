@@ -25,8 +25,9 @@ def showing_time_left(
         if time.monotonic() < shown + SECONDS:
             return
         parts.add(loop)
-        name = f"{title}, part {len(parts)}" if len(parts) > 1 else title
-        shown, text = time.monotonic(), f"{name}: {share:.0%}, about {_duration(seconds)} left"
+        left = f"{share:.0%}, about {_duration(seconds)} left"
+        text = f"{title}, part {len(parts)}: {left} in it" if len(parts) > 1 else f"{title}: {left}"
+        shown = time.monotonic()
         logging.getLogger("ownfunds.progress").info("%s", text, extra={"stage": "under way"})
         if show:
             show(text, share)

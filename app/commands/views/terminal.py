@@ -77,8 +77,9 @@ def pooling_note(result: Mapping[str, Any]) -> list[str]:
     if not (found := result.get("pooling")):
         return []
     change, error = (money(found[x], result["assets"]) for x in ("difference", "difference_se"))
+    pools = f"{found['pools']} pools" if found["pools"] > 1 else "one pool"
     return [
-        f"Projected in {found['pools']} pools. The rows corrected their best estimate by {change} "
+        f"Projected in {pools}. The rows corrected the best estimate by {change} "
         f"+/- {error}, which the figures include."
     ]
 

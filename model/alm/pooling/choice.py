@@ -12,13 +12,15 @@ from ownfunds.model.alm.liabilities import Liabilities
 FIXED_COST, TARIFF_COST, POCKET_COST, CONTRACT_COST = 350.0, 3.0, 3.0, 4.0
 #: `auto` pools a book if that gives the same error in this many times less time.
 LEAST_GAIN = 1.5
+#: Until a pilot has chosen their number.
+USUAL_POOLS = 32
 
 
 @dataclass(frozen=True)
 class Pooling:
     """The defaults stand until a pilot has measured the noise."""
 
-    pools: int = 32
+    pools: int = USUAL_POOLS
     #: The variance of the rows' value less the pools' on a path, over that of the value.
     noise: float = 2**-7
 

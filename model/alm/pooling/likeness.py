@@ -67,6 +67,11 @@ def assign_pools(book: Liabilities, count: int, ruled: set[str]) -> tuple[Intege
     return pools[:points], pools[points:]
 
 
+def count_kinds(book: Liabilities) -> int:
+    """The fewest pools that the book can have."""
+    return len(np.unique(_savings(book, set())[2])) + len(np.unique(_contracts(book)[2]))
+
+
 def _savings(book: Liabilities, ruled: set[str]) -> tuple[Floats, Floats, Integers]:
     """Each point's traits, its weight, and a kind that it must share with the rest of its pool."""
     dates, places = np.minimum(DATES, len(book.schedule) - 1), book.pocket_of

@@ -13,6 +13,7 @@ from ownfunds.model.board.allocate.trades import reallocated, trades_to
 from ownfunds.model.board.paired import PairedRuns
 from ownfunds.model.board.sales import Sale
 from ownfunds.model.board.situation import Situation, Solvency
+from ownfunds.model.progress import counted
 from ownfunds.model.standard_formula.calculation import estimate, standard_error
 
 #: The share of the paths behind the surface, and the times that it is refined.
@@ -82,7 +83,8 @@ def find_frontier(base: Situation, settings: AllocateSettings, min_ratio: float)
         if 0 <= spare <= 3 * error + 0.002:
             break
         aim = min_ratio + AIM * error + expected - found.solvency.ratio
-    for choice in surface.frontier(returns, settings.points):
+    along = surface.frontier(returns, settings.points)
+    for choice in counted(along, len(along)):
         confirmed.at(choice)
     current, found_so_far = _current(base, settings, returns, runs.today), confirmed.all
     allowed = found_so_far + [current] * choices.admits(current.weights)

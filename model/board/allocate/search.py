@@ -8,6 +8,7 @@ import scipy
 from ownfunds.model.arrays import Floats
 from ownfunds.model.board.allocate.choices import Choices
 from ownfunds.model.board.allocate.returns import Returns
+from ownfunds.model.progress import counted
 from ownfunds.model.streams import Stream
 
 #: Calculations for each free direction before the first fit; and allocations that are screened.
@@ -39,7 +40,8 @@ class RatioSurface:
         return len(self._points)
 
     def learn(self, choices: Iterable[Floats]) -> None:
-        for choice in choices:
+        choices = list(choices)
+        for choice in counted(choices, len(choices)):
             point = self._choices.scaled(choice) @ self._axes
             if all(np.linalg.norm(point - known) > SAME_POINT for known in self._points):
                 self._points.append(point)

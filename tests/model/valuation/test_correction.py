@@ -9,6 +9,7 @@ from ownfunds.model.alm.pooling.choice import Pooling
 from ownfunds.model.compiled import PAIRS
 from ownfunds.model.esg.checks.martingale import generate
 from ownfunds.model.parallel import using_threads
+from ownfunds.model.standard_formula import twins
 from ownfunds.model.standard_formula.calculation import estimate, standard_error
 from ownfunds.model.standard_formula.exposure import LIFE_SHOCKS, find_exposure
 from ownfunds.model.streams import Stream
@@ -114,28 +115,32 @@ def test_each_charge_of_the_standard_formula_is_that_of_the_rows(engine):
     assert abs(np.subtract(*map(estimate, scrs))) < 3 * np.hypot(*map(standard_error, scrs))
 
 
-def test_life_shocks_strike_the_same_rows_when_their_twins_sit_among_pools():
-    pooled = funds.with_keys(ROWS, pooling="always")
-    exact, found = (find_exposure(x, funds.ECONOMY, RULES.life, 256) for x in (ROWS, pooled))
+def test_life_shocks_are_judged_beside_fine_pools_however_poor_those_that_value(monkeypatch):
+    monkeypatch.setattr(twins, "HOST_POOLS", 16)
+    assert twins.Twins(POOR, funds.ECONOMY, None).host.pools >= 16
+    exact, found = (find_exposure(x, funds.ECONOMY, RULES.life, 256) for x in (ROWS, POOR))
     same = np.array([exact.costs[name] == found.costs[name] for name in LIFE_SHOCKS])
     assert same.mean() > 0.99
     assert 0.1 < np.mean(list(exact.costs.values())) < 0.9
 
 
-def test_the_projected_accounts_are_corrected_too():
-    exact, raw, found = (
-        project_accounts(fund, funds.ECONOMY, 8192, Stream(1, "a"))
-        for fund in (ROWS, POOR.in_pools, POOR)
-    )
-    assert (exact.pooled, found.pooled) == (False, True)
-    gaps = [np.abs(each.outgo - exact.outgo).max() for each in (raw, found)]
-    assert gaps[1] < 0.2 * gaps[0]
+def test_the_projected_accounts_are_those_of_the_rows():
+    exact, found = (project_accounts(x, funds.ECONOMY, 256, Stream(1, "a")) for x in (ROWS, POOR))
+    assert all((found.mean[name] == line).all() for name, line in exact.mean.items())
 
 
-def test_an_imported_table_is_corrected_on_some_of_its_own_paths():
-    paths, years = 32 * PAIRS, ROWS.rules.years
+def test_an_imported_table_values_the_rows_whatever_the_seed():
+    paths, years = 8 * PAIRS, ROWS.rules.years
     blocks = generate(funds.ECONOMY, ROWS.curve, years, ROWS.terms.max(), paths, Stream(1, "a"))
     table = collect(blocks, ROWS.curve, paths)
-    exact, found = (Engine(fund, table, WORLD, 1).today(paths) for fund in (ROWS, POOR))
-    gap, correction = found.best_estimate - exact.best_estimate, found.pooling
-    assert abs(gap) < 3 * correction.difference_se < abs(correction.difference)
+    exact, found = (Engine(x, table, WORLD, seed) for seed, x in enumerate((ROWS, POOR)))
+    assert found.today(paths) == exact.today(paths)
+    assert found.fund.pool_count == 0
+
+
+def test_kinds_that_are_kept_apart_do_not_use_up_the_pools():
+    starved, enough = (ROWS.with_pools(x).today.opening for x in (4, ROWS.book.enough(4)))
+    kinds = len(starved.reserves) + len(starved.lives)
+    assert kinds > 4
+    assert len(starved.reserves) <= 2 < len(enough.reserves)
+    assert len(enough.reserves) + len(enough.lives) == kinds + 3

@@ -41,7 +41,7 @@ def test_a_long_step_says_how_long_it_has_left_and_a_short_one_nothing(clock, sa
         "Project: 25%, about 3 min left",
         "Project: 50%, about 2 min left",
         "Project: 75%, about 60 s left",
-        "Project, part 2: 50%, about 2.0 h left",
+        "Project, part 2: 50%, about 2.0 h left in it",
     ]
 
 

@@ -148,7 +148,7 @@ def test_rows_are_told_apart_by_the_terms_that_a_studys_own_rule_reads():
 
 def test_a_book_is_pooled_where_that_pays_or_when_the_study_says_so():
     small, large = funds.rich_fund(1), funds.large_fund(1, copies=100)
-    assert (small.pooling, large.pooling) == (None, Pooling())
+    assert (small.pooling, large.pooling) == (None, Pooling(large.book.enough(32)))
     assert funds.with_keys(large, pooling="never", flexing=True).pooling is None
     for keys in ({"pooling": "always"}, {"flexing": True}):
         assert funds.with_keys(small, **keys).pool_count == 11
