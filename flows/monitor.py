@@ -33,7 +33,7 @@ def calibrate_monitor(
     with running(workspace, threads, alone=name) as home:
         probable, setup = (
             fitting.find_probable_moves(file.study),
-            set_up(file, reviews=[review_formula], nested=True),
+            set_up(file, reviews=[review_formula], nested=True, anchored=True),
         )
         full = fitting.full_calculation(setup)
         values = fitting.project_market_moves(

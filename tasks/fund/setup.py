@@ -61,12 +61,17 @@ class Setup:
 
 
 def set_up(
-    file: StudyFile, quick: bool = False, reviews: Sequence[Review] = (), nested: bool = False
+    file: StudyFile,
+    quick: bool = False,
+    reviews: Sequence[Review] = (),
+    nested: bool = False,
+    anchored: bool = False,
 ) -> Setup:
     """With `quick`: few paths test the scenarios, and there is no control variate or workspace.
 
     `reviews` add the findings that matter to one job alone. A `nested` job values the fund at many
     outer points, and does so in the study's `arithmetic`; any other works in double precision.
+    One that is `anchored` must repeat the standard formula's figures, so it takes the same pilots.
     """
     study, hashes = file.study, input_hashes(file.study.inputs)
     inputs = steps.validate_inputs(InputSettings.of(study), hashes)
@@ -90,9 +95,8 @@ def set_up(
     )
     parts = (fund, source, study.real_world, market.history, study.seed)
     single = nested and study.arithmetic == "single"
-    pilots = min(
-        study.budget * (1.0 if nested else study.standard_formula.share_of_usual_paths), 1.0
-    )
+    share = 1.0 if nested and not anchored else study.standard_formula.share_of_usual_paths
+    pilots = min(study.budget * share, 1.0)
     engine = steps.prepare_engine(*parts, controlled=not quick, single=single, pilots=pilots)
     counts = {}
     if own_rules := fund.portfolio.own_rules:
