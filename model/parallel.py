@@ -45,13 +45,13 @@ def using_threads(count: int | None) -> Iterator[None]:
         _threads.reset(token)
 
 
-def thread_count() -> int:
+def _thread_count() -> int:
     return _threads.get() or available_cores()
 
 
 def ordered_map(function: Callable[[T], R], pieces: Iterable[T]) -> Iterator[R]:
     """`map` on threads, with only a few results waiting at any time."""
-    count = thread_count()
+    count = _thread_count()
     if count == 1:
         yield from map(function, pieces)
         return
@@ -65,11 +65,17 @@ def ordered_map(function: Callable[[T], R], pieces: Iterable[T]) -> Iterator[R]:
             yield waiting.popleft().result()
 
 
-def map_projections(function: Callable[[T], R], pieces: Iterable[T]) -> Iterator[R]:
-    """`ordered_map` for pieces of a projection, whose function and results can be sent away."""
+def counted_map(
+    function: Callable[[T], R], pieces: Iterable[T], mapper: Mapper = ordered_map
+) -> Iterator[R]:
+    """`ordered_map` for long work, which says how far it has got."""
     pieces = list(pieces)
-    found = (_projections.get() or ordered_map)(function, pieces)
-    return counted(found, len(pieces), thread_count())
+    return counted(mapper(function, pieces), len(pieces), _thread_count())
+
+
+def map_projections(function: Callable[[T], R], pieces: Iterable[T]) -> Iterator[R]:
+    """`counted_map` for pieces of a projection, whose function and results can be sent away."""
+    return counted_map(function, pieces, _projections.get() or ordered_map)
 
 
 @contextmanager

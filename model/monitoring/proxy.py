@@ -17,8 +17,7 @@ from ownfunds.model.monitoring.former import aggregate_as_before
 from ownfunds.model.monitoring.moved_fund import moved_curve, moved_fund
 from ownfunds.model.monitoring.settings import INDICES, MonitorChecks
 from ownfunds.model.own_funds.settings import OwnFundsSettings
-from ownfunds.model.parallel import ordered_map, thread_count
-from ownfunds.model.progress import counted
+from ownfunds.model.parallel import counted_map, ordered_map
 from ownfunds.model.proxy.domain import Domain
 from ownfunds.model.proxy.polynomial import LeastSquares, Polynomial
 from ownfunds.model.proxy.proxy import Function, Proxy
@@ -139,8 +138,7 @@ def project_moves(
 ) -> MonitorFitting:
     moves = monitor_design(domain, points, full.engine.stream("monitor design"))
     paths = scaled_paths(paths, budget)
-    found = ordered_map(lambda move: full.at(move, paths, "monitor"), moves)
-    rows = [row for row, _ in counted(found, len(moves), thread_count())]
+    rows = [row for row, _ in counted_map(lambda move: full.at(move, paths, "monitor"), moves)]
     precise, business = full.at(
         moves[0], scaled_paths(full.settings.paths, budget), "standard formula"
     )

@@ -12,8 +12,7 @@ from ownfunds.model.alm.fund import Fund
 from ownfunds.model.alm.year.present_values import CONTROLS
 from ownfunds.model.arrays import Floats
 from ownfunds.model.esg.scenarios import ScenarioSource
-from ownfunds.model.parallel import ordered_map, thread_count
-from ownfunds.model.progress import counted
+from ownfunds.model.parallel import counted_map
 from ownfunds.model.streams import Stream
 from ownfunds.model.valuation.blocks import Piece, Sampler, cut
 from ownfunds.model.valuation.estimates import CONTROLLED, QUANTITIES, present_values
@@ -43,8 +42,7 @@ def learn_controls(
         return products
 
     total = np.zeros((CONTROLS + len(CONTROLLED),) * 2)
-    pieces = list(cut(len(points.ids), paths // 2))
-    for products in counted(ordered_map(cross_products, pieces), len(pieces), thread_count()):
+    for products in counted_map(cross_products, cut(len(points.ids), paths // 2)):
         total += products
     size = np.sqrt(np.diag(total)[:CONTROLS])
     used = np.flatnonzero(size > 1e-9 * fund.assets)  # the others are zero but for rounding

@@ -18,9 +18,9 @@ USUAL_POOLS = 32
 
 @dataclass(frozen=True)
 class Pooling:
-    """The defaults stand until a pilot has measured the noise."""
+    """The default noise stands until a pilot has measured it."""
 
-    pools: int = USUAL_POOLS
+    pools: int
     #: The variance of the rows' value less the pools' on a path, over that of the value.
     noise: float = 2**-7
 
